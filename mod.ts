@@ -12,9 +12,10 @@
  * @module
  */
 export { buildGraph, type BuildOptions } from "./src/decomposition/build-graph.ts";
+export type { Georeference } from "./src/geometry/georeference.ts";
 export type { Point2, Polygon } from "./src/geometry/outline.ts";
 export type { Box, Point } from "./src/geometry/point.ts";
-export type { CellGraph, Georeference } from "./src/graph/cell-graph.ts";
+export type { CellGraph } from "./src/graph/cell-graph.ts";
 export { loadGraph, saveGraph } from "./src/graph/graph-file.ts";
 export { type GraphSummary, summariseGraph } from "./src/graph/summary.ts";
 export { type GraphCheck, verifyGraph } from "./src/graph/verify.ts";

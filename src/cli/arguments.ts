@@ -1,6 +1,6 @@
 import { InvalidArgumentError } from "../deps/commander.ts";
 import type { Point2 } from "../geometry/outline.ts";
-import type { Point } from "../geometry/point.ts";
+import { type Box, type Point, pointOf } from "../geometry/point.ts";
 import { CellpathError, quotePath } from "../support/errors.ts";
 
 /** Stricter than `Number`, which reads "" as 0 and "0x10" as 16. */
@@ -15,6 +15,14 @@ export function parseTriple(text: string): Point {
   const parts = text.split(",");
   if (parts.length === 3 && parts.every((part) => DECIMAL.test(part))) return parts.map(Number) as unknown as Point;
   throw new InvalidArgumentError("Give three numbers with commas between them, such as -2.5,1,1.");
+}
+
+export function parseBox(text: string): Box {
+  const parts = text.split(",");
+  if (parts.length === 6 && parts.every((part) => DECIMAL.test(part))) {
+    return { min: pointOf((axis) => Number(parts[axis])), max: pointOf((axis) => Number(parts[3 + axis])) };
+  }
+  throw new InvalidArgumentError("Give the low corner's X,Y,Z and then the high corner's, such as -5,0,0,40,30,12.");
 }
 
 export function parseCorners(text: string): Point2[] {

@@ -1,41 +1,56 @@
 import { type Command, Option } from "../deps/commander.ts";
+import type { BuildOptions } from "../decomposition/build-graph.ts";
 import type { Point } from "../geometry/point.ts";
-import type { UnknownSpace } from "../graph/cell-graph.ts";
 import type { GraphSummary } from "../graph/summary.ts";
-import { example, parseNumber, parseTriple, refuseToOverwrite } from "./arguments.ts";
-import { type FlagNames, withFlagNames } from "./flag-names.ts";
+import { example, parseBox, parseNumber, parseTriple, refuseToOverwrite } from "./arguments.ts";
+import { type FlagNames, flagsOf, withFlagNames } from "./flag-names.ts";
 import { describeGraph } from "./inspect.ts";
 import { print, tell, withProgress } from "./output.ts";
 
-interface Flags {
-  output: string;
-  resolution?: number;
-  clearance?: number;
-  unknown: UnknownSpace;
-  origin?: Point;
-}
+type Flags = Omit<BuildOptions, "georeference"> & { output: string; origin?: Point };
 
 const FLAG_NAMES: FlagNames = {
   "The resolution": "--resolution",
-  clearance: "--clearance",
   "georeference.latitude": "The latitude of --origin",
   "georeference.longitude": "The longitude of --origin",
   "georeference.altitude": "The altitude of --origin",
+  "crop.min": "The low corner of --crop",
+  "crop.max": "The high corner of --crop",
 };
 
 export function addBuild(program: Command): void {
-  program.command("build")
+  const command = program.command("build")
     .description("Turn a map into a graph file")
-    .argument("<MAP>", "a box world (.json), a Moving AI .3dmap, or an OctoMap .bt or .ot")
+    .argument("<MAP>", "an OctoMap, point cloud, mesh, voxel grid, box world, GeoTIFF or GeoJSON file, gzipped or not")
     .requiredOption("-o, --output <FILE>", "the graph file to write")
-    .option("--resolution <M>", "metres per voxel (default: the map's own)", parseNumber)
+    .option("--resolution <M>", "metres per voxel (default: the map's own, or one that suits it)", parseNumber)
     .option("--clearance <M>", "metres that paths keep from obstacles (default: 0, so they may touch)", parseNumber)
     .addOption(
       new Option("--unknown <KIND>", "space that the map never saw").choices(["blocked", "free"]).default("blocked"),
     )
     .option("--origin <LAT,LON,ALT>", "where on Earth the map's 0,0,0 is, with altitude above sea level", parseTriple)
+    .option("--crop <X,Y,Z,X,Y,Z>", "keep only the box between a low and a high corner, in metres", parseBox)
+    .option(
+      "--headroom <M>",
+      "space above the highest obstacle (default: outdoors, 20 past the clearance)",
+      parseNumber,
+    )
+    .optionsGroup("For some kinds of file:")
+    .option("--units <UNIT>", "of the coordinates: m, cm, mm, in, ft or us-ft")
+    .option("--height-units <UNIT>", "of the heights, where they differ")
+    .option("--up <AXIS>", "the file's axis that points up: x, y, z, -x, -y or -z")
+    .option("--crs <CRS>", "the coordinate system: EPSG:32632, a PROJ string or WKT")
+    .option("--ground-altitude <M>", "footprints, colliders: the ground's height above sea level", parseNumber)
+    .option("--min-points <N>", "clouds: a voxel with fewer points is noise (default: 1)", parseNumber)
+    .option("--fill-below", "clouds: fill all below the surface, as a scan from the air needs")
+    .option("--columns <X,Y,Z>", "tables of points: the three columns, by name or from 1", (text) => text.split(","))
+    .option("--free-value <N>", ".npy: the value of a free voxel", parseNumber)
+    .option("--axes <ORDER>", ".npy: the axes of its three indices, such as zyx (default: xyz)")
+    .option("--binvox <KIND>", "binvox: standard or airsim")
+    .option("--height-field <NAME>", "footprints: the property that holds the height")
+    .option("--default-height <M>", "footprints: the height of those that have none", parseNumber)
     .addHelpText("after", example("build site.bt -o site.cellgraph --clearance 0.5"))
-    .action((map, flags) => withFlagNames(FLAG_NAMES, () => build(map, flags)));
+    .action((map, flags) => withFlagNames({ ...flagsOf(command), ...FLAG_NAMES }, () => build(map, flags)));
 }
 
 async function build(map: string, { output, origin, ...options }: Flags): Promise<void> {
@@ -44,11 +59,14 @@ async function build(map: string, { output, origin, ...options }: Flags): Promis
   const { summariseGraph } = await import("../graph/summary.ts");
   await refuseToOverwrite(map, output);
   const georeference = origin && { latitude: origin[0], longitude: origin[1], altitude: origin[2] };
-  const graph = await withProgress((onProgress) => buildGraph(map, { ...options, georeference, onProgress }));
+  const remarks = { note: [] as string[], warning: [] as string[] };
+  const graph = await withProgress((onProgress) =>
+    buildGraph(map, { ...options, georeference, onProgress, onRemark: (kind, text) => remarks[kind].push(text) })
+  );
   await saveGraph(graph, output);
   const summary = summariseGraph(graph);
-  print(describeGraph(summary));
-  for (const warning of warningsAbout(summary)) tell(`warning: ${warning}`);
+  print(describeGraph(summary, remarks.note[0]));
+  for (const warning of [...remarks.warning, ...warningsAbout(summary)]) tell(`warning: ${warning}`);
 }
 
 function* warningsAbout({ clearance, unknown, unknownVoxels, freeVoxels, size }: GraphSummary): Generator<string> {

@@ -1,3 +1,4 @@
+import type { Command } from "../deps/commander.ts";
 import { CellpathError } from "../support/errors.ts";
 
 /** How the user typed each input, by the name that opens the library's message about it. */
@@ -21,6 +22,11 @@ export async function withFlagNames<Result>(names: FlagNames, job: () => Result 
     );
     throw new CellpathError(error.code, reworded, error.details);
   }
+}
+
+/** Each option's flag, by the field that it fills. */
+export function flagsOf(command: Command): FlagNames {
+  return Object.fromEntries(command.options.map((option) => [option.attributeName(), option.long!]));
 }
 
 /** Names for a flag of three numbers. */

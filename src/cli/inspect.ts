@@ -1,4 +1,5 @@
 import type { Command } from "../deps/commander.ts";
+import type { Georeference } from "../geometry/georeference.ts";
 import { formatPoint } from "../geometry/point.ts";
 import type { GraphSummary } from "../graph/summary.ts";
 import { CellpathError, quotePath } from "../support/errors.ts";
@@ -27,19 +28,20 @@ async function inspect(path: string, flags: { json?: boolean; verify?: boolean }
   }
 }
 
-export function describeGraph(graph: GraphSummary): string {
-  const { size, georeference: place } = graph;
-  const share = (voxels: number): string => `${Number((100 * voxels / (size[0] * size[1] * size[2])).toPrecision(3))}%`;
+/** `source` says how the map was read. */
+export function describeGraph(graph: GraphSummary, source?: string): string {
+  const { size, bounds: { min, max }, georeference: place } = graph;
+  const extent = max.map((high, axis) => Number((high - min[axis]).toPrecision(6)));
+  const share = (voxels: number): string => percent(voxels / (size[0] * size[1] * size[2]));
   const rows = [
-    ["Bounds", `${formatPoint(graph.bounds.min)} to ${formatPoint(graph.bounds.max)} m`],
+    ["Read as", source],
+    ["Bounds", `${formatPoint(min)} to ${formatPoint(max)} m`],
+    ["Extent", `${extent[0]} × ${extent[1]} m, and ${extent[2]} m high`],
     ["Grid", `${size.join(" × ")} voxels of ${graph.resolution} m`],
     ["Occupied", `${grouped(graph.occupiedVoxels)} voxels (${share(graph.occupiedVoxels)})`],
     ["Unknown", graph.unknownVoxels > 0 && `${share(graph.unknownVoxels)}, taken as ${graph.unknown}`],
     ["Clearance", `${graph.clearance} m`],
-    [
-      "Free space",
-      `${share(graph.freeVoxels)}, in ${grouped(graph.components)} part${graph.components === 1 ? "" : "s"}`,
-    ],
+    ["Free space", `${share(graph.freeVoxels)}, in ${describeParts(graph)}`],
     [
       "Cells",
       `${grouped(graph.freeCells)} free, ${grouped(graph.obstacleCells)} obstacle, ${
@@ -47,10 +49,24 @@ export function describeGraph(graph: GraphSummary): string {
       } search`,
     ],
     ["Edges", `${grouped(graph.edges)}, of which ${grouped(graph.visibleEdges)} with complete visibility`],
-    [
-      "Origin",
-      place && `latitude ${place.latitude}, longitude ${place.longitude}, ${place.altitude} m above sea level`,
-    ],
+    ["Origin", place && describePlace(place)],
+    ["System", place?.projection?.name.replace(/\p{Cc}/gu, " ")],
   ] as const;
   return rows.filter(([, value]) => value).map(([name, value]) => `${name.padEnd(12)}${value}`).join("\n");
+}
+
+function describeParts({ components, largestComponents, freeVoxels }: GraphSummary): string {
+  if (components <= 1) return components === 1 ? "1 part" : "0 parts";
+  const shares = largestComponents.map((voxels) => percent(voxels / freeVoxels));
+  return `${grouped(components)} parts: ${shares.join(", ")}${components > shares.length ? ", …" : ""} of it`;
+}
+
+function describePlace({ latitude, longitude, altitude, projection }: Georeference): string {
+  const [north, east] = [latitude, longitude].map((degrees) => Number(degrees.toFixed(9)));
+  const point = projection ? `${formatPoint([...projection.anchor, 0])} is at ` : "";
+  return `${point}latitude ${north}, longitude ${east}, ${altitude} m above sea level`;
+}
+
+function percent(share: number): string {
+  return `${Number((100 * share).toPrecision(3))}%`;
 }

@@ -8,8 +8,10 @@ import { addCity } from "./city.ts";
 import { addInspect } from "./inspect.ts";
 import { print, tell } from "./output.ts";
 import { addPlan } from "./plan.ts";
+import { addRepair } from "./repair.ts";
 import { addServe } from "./serve.ts";
 import { addValidate } from "./validate.ts";
+import { addView } from "./view.ts";
 
 const DONE = 0, FAILED = 1, WRONG_USAGE = 2;
 
@@ -21,7 +23,9 @@ export async function runProgram(args: string[]): Promise<number> {
     .showHelpAfterError("Add --help to see the options and an example.")
     .configureOutput({ writeOut: (text) => print(text.trimEnd()), writeErr: (text) => tell(text.trimEnd()) })
     .exitOverride();
-  for (const add of [addBuild, addInspect, addPlan, addValidate, addServe, addCheck, addCity]) add(program);
+  for (const add of [addBuild, addInspect, addView, addPlan, addValidate, addRepair, addServe, addCheck, addCity]) {
+    add(program);
+  }
   try {
     await program.parseAsync(args, { from: "user" });
     return Deno.exitCode;

@@ -1,26 +1,21 @@
 import * as v from "../deps/valibot.ts";
 import type { CellGraph } from "../graph/cell-graph.ts";
 import type { BoxWorld } from "../maps/box-world.ts";
-import { parseMap, readMap } from "../maps/read-map.ts";
-import type { Progress } from "../support/progress.ts";
+import { MAP_FIELDS } from "../maps/map-options.ts";
+import { parseMap, readMap, type ReadMapOptions } from "../maps/read-map.ts";
 import { fields, numberFrom, validate } from "../support/validate.ts";
 import { decompose, type DecomposeOptions } from "./decompose.ts";
 
-export interface BuildOptions extends DecomposeOptions {
-  /** Metres per voxel. The default is the map's own, or a round value that suits a box world. */
-  readonly resolution?: number;
-}
+export interface BuildOptions extends DecomposeOptions, ReadMapOptions {}
+
+const callback = <Callback>() => v.optional(v.custom<Callback>((value) => typeof value === "function", "a function"));
 
 const Options = fields({
-  resolution: v.optional(v.number("a number of metres")),
+  ...MAP_FIELDS,
   clearance: v.optional(numberFrom(0, 1e6, "metres")),
   unknown: v.optional(v.picklist(["blocked", "free"], "blocked or free")),
-  georeference: v.optional(fields({
-    latitude: numberFrom(-90, 90, "degrees"),
-    longitude: numberFrom(-180, 180, "degrees"),
-    altitude: numberFrom(-20_000, 100_000, "metres"),
-  })),
-  onProgress: v.optional(v.custom<Progress>((value) => typeof value === "function", "a function")),
+  onProgress: callback<BuildOptions["onProgress"]>(),
+  onRemark: callback<BuildOptions["onRemark"]>(),
 });
 
 /**
@@ -36,5 +31,5 @@ export async function buildGraph(map: string | Uint8Array | BoxWorld, options: B
   const checked = validate(Options, options, "the options");
   if (typeof map === "string") return decompose(await readMap(map, checked), checked);
   const bytes = map instanceof Uint8Array ? map : new TextEncoder().encode(JSON.stringify(map));
-  return decompose(parseMap(bytes, checked), checked);
+  return decompose(await parseMap(bytes, checked), checked);
 }

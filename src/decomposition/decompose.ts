@@ -2,7 +2,7 @@ import type { Boxes } from "../geometry/boxes.ts";
 import { finestResolution } from "../geometry/grid-frame.ts";
 import { findEdges } from "../graph/adjacency.ts";
 import { BoxIndex } from "../graph/box-index.ts";
-import type { CellGraph, Georeference, UnknownSpace } from "../graph/cell-graph.ts";
+import type { CellGraph, UnknownSpace } from "../graph/cell-graph.ts";
 import { flagVisibleEdges } from "../graph/visibility.ts";
 import { BitGrid } from "../grid/bit-grid.ts";
 import { drawGrown, MAX_CLEARANCE } from "../grid/clearance.ts";
@@ -17,7 +17,6 @@ export interface DecomposeOptions {
   readonly clearance?: number;
   /** `blocked`, the default, treats unobserved space as an obstacle, clearance included. */
   readonly unknown?: UnknownSpace;
-  readonly georeference?: Georeference;
   readonly onProgress?: Progress;
 }
 
@@ -27,7 +26,7 @@ export interface DecomposeOptions {
  * Besides the map's own grids it needs two bits per voxel. The same input gives the same graph.
  */
 export function decompose(map: VoxelMap, options: DecomposeOptions = {}): CellGraph {
-  const { clearance = 0, unknown = "blocked", georeference = null, onProgress } = options, { frame, bounds } = map;
+  const { clearance = 0, unknown = "blocked", onProgress } = options, { frame, bounds, georeference = null } = map;
   refuseFineResolution(map);
   refuseWideClearance(clearance, frame.resolution);
   const stage = (name: string) => (share: number): void => onProgress?.(name, share);

@@ -1,13 +1,7 @@
 import type { Boxes } from "../geometry/boxes.ts";
+import type { Georeference } from "../geometry/georeference.ts";
 import type { GridFrame } from "../geometry/grid-frame.ts";
 import type { Box } from "../geometry/point.ts";
-
-/** Where on Earth the map's point (0, 0, 0) is: WGS 84 degrees, and metres above sea level. */
-export interface Georeference {
-  readonly latitude: number;
-  readonly longitude: number;
-  readonly altitude: number;
-}
 
 /** What a graph makes of space that the map never observed. */
 export type UnknownSpace = "blocked" | "free";

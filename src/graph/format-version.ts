@@ -1,2 +1,2 @@
 /** The format that this release writes, and the newest that it reads. docs/file-formats.md describes it. */
-export const GRAPH_FORMAT_VERSION = 1;
+export const GRAPH_FORMAT_VERSION = 2;

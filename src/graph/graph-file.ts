@@ -1,5 +1,6 @@
 import * as v from "../deps/valibot.ts";
 import { MAX_COORDINATE } from "../geometry/boxes.ts";
+import { CUBIC_TERMS } from "../geometry/georeference.ts";
 import { CellpathError, quotePath } from "../support/errors.ts";
 import { readWholeFile, writeFileAtomically } from "../support/files.ts";
 import { type DecodeLimits, decodeMessagePack, encodeMessagePack } from "../support/messagepack.ts";
@@ -17,6 +18,7 @@ const LIMITS: DecodeLimits = { depth: 8, values: 1000 };
 
 const finite = v.pipe(v.number(), v.finite());
 const point = v.strictTuple([finite, finite, finite]);
+const cubic = v.pipe(v.array(finite), v.length(CUBIC_TERMS));
 const side = v.pipe(v.number(), v.integer(), v.minValue(1), v.maxValue(MAX_COORDINATE));
 const bytesInSteps = (step: number) => v.pipe(v.instance(Uint8Array), v.check((bytes) => bytes.length % step === 0));
 // Every processor that Deno runs on is little-endian, as the file is.
@@ -42,6 +44,11 @@ const Contents = v.object({
     latitude: v.pipe(finite, v.minValue(-90), v.maxValue(90)),
     longitude: v.pipe(finite, v.minValue(-180), v.maxValue(180)),
     altitude: finite,
+    projection: v.optional(v.pipe(
+      v.object({ name: v.string(), anchor: v.strictTuple([finite, finite]), east: cubic, north: cubic }),
+      // A square kilometre of the map is about that on the ground, and not mirrored.
+      v.check(({ east, north }) => Math.abs((east[0] * north[1] - east[1] * north[0]) / 1e6 - 1) < 0.5),
+    )),
   })),
   freeCells: boxes,
   obstacleCells: boxes,
@@ -63,7 +70,7 @@ function align({ buffer, byteOffset, length }: Uint8Array): number {
 export function encodeGraph(graph: CellGraph): Uint8Array<ArrayBuffer> {
   const bytesOf = (array: ArrayBufferView): Uint8Array =>
     new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
-  const place = graph.georeference;
+  const place = graph.georeference, projection = place?.projection;
   const contents = encodeMessagePack({
     origin: graph.frame.origin,
     resolution: graph.frame.resolution,
@@ -71,7 +78,19 @@ export function encodeGraph(graph: CellGraph): Uint8Array<ArrayBuffer> {
     max: graph.bounds.max,
     clearance: graph.clearance,
     unknown: graph.unknown,
-    georeference: place && { latitude: place.latitude, longitude: place.longitude, altitude: place.altitude },
+    georeference: place && {
+      latitude: place.latitude,
+      longitude: place.longitude,
+      altitude: place.altitude,
+      ...projection && {
+        projection: {
+          name: projection.name,
+          anchor: projection.anchor,
+          east: projection.east,
+          north: projection.north,
+        },
+      },
+    },
     freeCells: bytesOf(graph.freeCells),
     obstacleCells: bytesOf(graph.obstacleCells),
     edges: bytesOf(graph.edges),
@@ -82,7 +101,8 @@ export function encodeGraph(graph: CellGraph): Uint8Array<ArrayBuffer> {
   });
   return encodeMessagePack({
     format: FORMAT_NAME,
-    version: GRAPH_FORMAT_VERSION,
+    // Only a projection needs the second format, so other graphs still open on a board with an older release.
+    version: projection ? GRAPH_FORMAT_VERSION : 1,
     sha256: sha256Of(contents),
     graph: contents,
   });

@@ -1,8 +1,9 @@
 import { boxCount, totalVolume } from "../geometry/boxes.ts";
+import type { Georeference } from "../geometry/georeference.ts";
 import type { Box, Point } from "../geometry/point.ts";
 import { release } from "../support/release.ts";
 import { findComponents } from "./adjacency.ts";
-import type { CellGraph, Georeference, UnknownSpace } from "./cell-graph.ts";
+import type { CellGraph, UnknownSpace } from "./cell-graph.ts";
 
 /** What `inspect --json` prints and `GET /v1/map` answers. Lengths are in metres. */
 export interface GraphSummary {
@@ -23,6 +24,8 @@ export interface GraphSummary {
   readonly searchCells: number;
   /** Parts of the free space that no path joins. */
   readonly components: number;
+  /** The free voxels in the largest of them, five at most, largest first. */
+  readonly largestComponents: number[];
   /** Before the clearance is applied. */
   readonly occupiedVoxels: number;
   readonly unknownVoxels: number;
@@ -33,6 +36,8 @@ export interface GraphSummary {
 /** Counts what a graph holds. */
 export function summariseGraph(graph: CellGraph): GraphSummary {
   const { labels, count: components } = findComponents(boxCount(graph.freeCells), graph.edges);
+  const volumes = new Float64Array(components);
+  labels.forEach((label, cell) => volumes[label] += totalVolume(graph.freeCells.subarray(6 * cell, 6 * cell + 6)));
   release(labels);
   return {
     bounds: { min: [...graph.bounds.min], max: [...graph.bounds.max] },
@@ -40,13 +45,14 @@ export function summariseGraph(graph: CellGraph): GraphSummary {
     size: [...graph.frame.size],
     clearance: graph.clearance,
     unknown: graph.unknown,
-    georeference: graph.georeference && { ...graph.georeference },
+    georeference: structuredClone(graph.georeference),
     freeCells: boxCount(graph.freeCells),
     obstacleCells: boxCount(graph.obstacleCells),
     edges: graph.visible.length,
     visibleEdges: graph.visible.reduce((sum, flag) => sum + flag, 0),
     searchCells: boxCount(graph.searchCells),
     components,
+    largestComponents: [...volumes.sort().subarray(-5)].reverse(),
     occupiedVoxels: totalVolume(graph.occupiedBoxes),
     unknownVoxels: totalVolume(graph.unknownBoxes),
     freeVoxels: totalVolume(graph.freeCells),

@@ -59,17 +59,30 @@ export class BitGrid {
 
   /** The first x from `x` on whose voxel in row (y, z) is clear, or -1. */
   nextClear(x: number, y: number, z: number): number {
-    const words = this.#words, row = (z * this.#rows + y) * this.#rowWords;
+    return this.#next(0, x, y, z);
+  }
+
+  /** Visits each run of set voxels in row (y, z), from its first x to the one past its last. */
+  forEachRun(y: number, z: number, visit: (first: number, end: number) => void): void {
+    for (let first = this.#next(1, 0, y, z); first >= 0;) {
+      const end = this.#next(0, first, y, z);
+      visit(first, end < 0 ? this.size[0] : end);
+      first = end < 0 ? -1 : this.#next(1, end, y, z);
+    }
+  }
+
+  #next(bit: number, x: number, y: number, z: number): number {
+    const words = this.#words, row = (z * this.#rows + y) * this.#rowWords, flip = bit - 1;
     for (let word = x >>> 5, mask = -1 << (x & 31); word < this.#rowWords; word++, mask = -1) {
-      const clear = ~words[row + word] & mask;
-      if (clear === 0) continue;
-      const found = 32 * word + 31 - Math.clz32(clear & -clear);
+      const matches = (words[row + word] ^ flip) & mask;
+      if (matches === 0) continue;
+      const found = 32 * word + 31 - Math.clz32(matches & -matches);
       return found < this.size[0] ? found : -1;
     }
     return -1;
   }
 
-  /** Becomes a copy of a grid of the same size. */
+  /** Becomes a copy of a grid of the same size, or takes one with fewer layers as its lowest. */
   copyFrom(other: BitGrid): this {
     this.#words.set(other.#words);
     return this;

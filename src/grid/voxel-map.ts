@@ -1,3 +1,4 @@
+import type { Georeference } from "../geometry/georeference.ts";
 import type { GridFrame } from "../geometry/grid-frame.ts";
 import type { Box } from "../geometry/point.ts";
 import type { BitGrid } from "./bit-grid.ts";
@@ -10,4 +11,5 @@ export interface VoxelMap {
   readonly occupied: BitGrid;
   /** Voxels that are not occupied and not wholly observed, or null where the format has no such state. */
   readonly unknown: BitGrid | null;
+  readonly georeference?: Georeference;
 }

@@ -23,7 +23,7 @@ const EXTENTS_FIX = `Write {"extents": [xmin, xmax, ymin, ymax, zmin, zmax]} in 
 export const boxWorldFormat: MapFormat = {
   name: "box world JSON",
   recognises: ({ firstStatement }) => firstStatement.startsWith("{"),
-  read: readBoxWorld,
+  read: (source, settings) => readBoxWorld(source.whole(), settings),
 };
 
 function readBoxWorld(bytes: Uint8Array, settings: ReadSettings): VoxelMap {

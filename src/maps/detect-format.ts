@@ -1,13 +1,25 @@
 import { quote } from "../support/errors.ts";
 import { boxWorldFormat } from "./box-world.ts";
+import { CLOUD_FORMATS } from "./clouds/formats.ts";
+import { GEO_FORMATS } from "./geo/formats.ts";
 import { LineScanner } from "./line-scanner.ts";
 import { invalidMap, type MapFormat, type Opening } from "./map-format.ts";
+import type { MapSource } from "./map-source.ts";
+import { MODEL_FORMATS } from "./models/formats.ts";
 import { movingAiFormat } from "./moving-ai.ts";
 import { octomapBtFormat, octomapOtFormat } from "./octomap.ts";
 import { decodeText, toUtf8 } from "./text-encoding.ts";
 
 /** The first to recognise a file reads it, so formats with a fixed first line come before looser ones. */
-const FORMATS: readonly MapFormat[] = [octomapBtFormat, octomapOtFormat, movingAiFormat, boxWorldFormat];
+const FORMATS: readonly MapFormat[] = [
+  octomapBtFormat,
+  octomapOtFormat,
+  movingAiFormat,
+  ...GEO_FORMATS,
+  boxWorldFormat,
+  ...MODEL_FORMATS,
+  ...CLOUD_FORMATS,
+];
 
 const SUPPORTED = `one of: ${FORMATS.map(({ name }) => name).join(", ")}`;
 
@@ -26,13 +38,6 @@ const LOOKALIKES: readonly { kind: string; matches: (opening: Opening) => boolea
     matches: ({ text }) => /^.{0,16}cellpath-graph/s.test(text),
     fix: "Give it to plan, serve or inspect, and give build the map that it came from.",
   },
-  {
-    kind: "a PCD point cloud",
-    matches: ({ text, firstStatement }) => text.startsWith("# .PCD") || /^(VERSION|FIELDS)\s/.test(firstStatement),
-  },
-  { kind: "a PLY point cloud or mesh", matches: ({ firstStatement }) => firstStatement === "ply" },
-  { kind: "a LAS point cloud", matches: ({ text }) => text.startsWith("LASF") },
-  { kind: "compressed with gzip", matches: ({ text }) => text.startsWith("\x1f\ufffd\b"), fix: "Unpack it first." },
   { kind: "a zip archive", matches: ({ text }) => text.startsWith("PK\x03\x04"), fix: "Unpack it first." },
   {
     kind: "a Git LFS pointer, not the file itself",
@@ -46,20 +51,25 @@ const LOOKALIKES: readonly { kind: string; matches: (opening: Opening) => boolea
  *
  * @throws CellpathError `invalid_map`, saying what the file is instead where that can be told.
  */
-export function detectFormat(bytes: Uint8Array): MapFormat {
-  const opening = openingOf(bytes);
-  const format = FORMATS.find((candidate) => candidate.recognises(opening));
-  if (format) return format;
+export function detectFormat(source: MapSource): MapFormat {
+  const opening = openingOf(source);
   if (opening.text === "") throw invalidMap("The file is empty.", `Give ${SUPPORTED}.`);
   const lookalike = LOOKALIKES.find(({ matches }) => matches(opening));
   if (lookalike) throw invalidMap(`The file is ${lookalike.kind}.`, lookalike.fix ?? `Convert it to ${SUPPORTED}.`);
+  const format = FORMATS.find((candidate) => candidate.recognises(opening));
+  if (format) return format;
   throw invalidMap(
     `The file starts with ${quote(opening.firstStatement || opening.text, 40)}, as no known map format does.`,
     `Give ${SUPPORTED}.`,
   );
 }
 
-function openingOf(bytes: Uint8Array): Opening {
-  const head = bytes.subarray(0, OPENING_BYTES), lines = new LineScanner(toUtf8(head));
-  return { text: decodeText(head).trimStart(), firstStatement: lines.advance() ? lines.text() : "" };
+function openingOf(source: MapSource): Opening {
+  const bytes = source.read(0, OPENING_BYTES), lines = new LineScanner(toUtf8(bytes));
+  return {
+    bytes,
+    size: source.size,
+    text: decodeText(bytes).trimStart(),
+    firstStatement: lines.advance() ? lines.text() : "",
+  };
 }

@@ -17,10 +17,10 @@ const VOXELS_PER_REPORT = 1 << 16;
 export const movingAiFormat: MapFormat = {
   name: "Moving AI .3dmap",
   recognises: ({ firstStatement }) => /^(rev_)?voxel\b/i.test(firstStatement),
-  read: readMovingAi,
+  read: (source, settings) => readMovingAi(source.whole(), settings),
 };
 
-function readMovingAi(bytes: Uint8Array, { resolution, report }: ReadSettings): VoxelMap {
+function readMovingAi(bytes: Uint8Array, settings: ReadSettings): VoxelMap {
   const text = toUtf8(bytes), lines = new LineScanner(text);
   const { size, listsFree } = readHeader(lines);
   // The voxels that are not listed are only known once the whole list is held at the file's own resolution.
@@ -32,7 +32,7 @@ function readMovingAi(bytes: Uint8Array, { resolution, report }: ReadSettings): 
     );
   }
   const origin: Point = [0, 0, 0];
-  const resampler = new Resampler({ origin, resolution: 1, size }, resolution);
+  const resampler = new Resampler({ origin, resolution: 1, size }, { min: origin, max: size }, settings);
   const occupied = new BitGrid(resampler.frame.size), free = listsFree ? new BitGrid(size) : null;
   const voxel = new Float64Array(3);
   for (let count = 1; lines.advance(); count++) {
@@ -40,10 +40,10 @@ function readMovingAi(bytes: Uint8Array, { resolution, report }: ReadSettings): 
     const x = voxel[0], y = voxel[1], z = voxel[2];
     if (free) free.set(x, y, z);
     else resampler.mark(occupied, x, y, z, x + 1, y + 1, z + 1);
-    if (count % VOXELS_PER_REPORT === 0) report(lines.offset / text.length);
+    if (count % VOXELS_PER_REPORT === 0) settings.report(lines.offset / text.length);
   }
   if (free) markUnlisted(free, resampler, occupied);
-  return { frame: resampler.frame, bounds: { min: origin, max: size }, occupied, unknown: null };
+  return { frame: resampler.frame, bounds: resampler.bounds, occupied, unknown: null };
 }
 
 function readHeader(lines: LineScanner): { size: Point; listsFree: boolean } {
@@ -75,14 +75,10 @@ function readVoxel(lines: LineScanner, size: Point, voxel: Float64Array): void {
 }
 
 function markUnlisted(listed: BitGrid, resampler: Resampler, grid: BitGrid): void {
-  const [width, depth, height] = listed.size, unlisted = new BitGrid(listed.size).copyFrom(listed).invert();
+  const [, depth, height] = listed.size, unlisted = new BitGrid(listed.size).copyFrom(listed).invert();
   for (let z = 0; z < height; z++) {
     for (let y = 0; y < depth; y++) {
-      for (let start = listed.nextClear(0, y, z); start >= 0;) {
-        const end = unlisted.nextClear(start, y, z);
-        resampler.mark(grid, start, y, z, end < 0 ? width : end, y + 1, z + 1);
-        start = end < 0 ? -1 : listed.nextClear(end, y, z);
-      }
+      unlisted.forEachRun(y, z, (first, end) => resampler.mark(grid, first, y, z, end, y + 1, z + 1));
     }
   }
 }

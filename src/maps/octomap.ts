@@ -13,18 +13,18 @@ const CUBES_PER_REPORT = 1 << 16;
 export const octomapBtFormat: MapFormat = {
   name: "OctoMap .bt",
   recognises: ({ text }) => text.startsWith("# Octomap OcTree binary file"),
-  read: (bytes, settings) => readOctomap(bytes, "bt", settings),
+  read: (source, settings) => readOctomap(source.whole(), "bt", settings),
 };
 
 /** OctoMap's full files, which hold each node's probability. */
 export const octomapOtFormat: MapFormat = {
   name: "OctoMap .ot",
   recognises: ({ text }) => text.startsWith("# Octomap OcTree file"),
-  read: (bytes, settings) => readOctomap(bytes, "ot", settings),
+  read: (source, settings) => readOctomap(source.whole(), "ot", settings),
 };
 
 /** Walks the tree twice: first to check it and find its bounds, so that a damaged file allocates nothing. */
-function readOctomap(bytes: Uint8Array, layout: "bt" | "ot", { resolution, report }: ReadSettings): VoxelMap {
+function readOctomap(bytes: Uint8Array, layout: "bt" | "ot", settings: ReadSettings): VoxelMap {
   if (isUtf16(bytes)) {
     throw invalidMap("This OctoMap file was saved as UTF-16 text, which ruins its binary data.", "Use the original.");
   }
@@ -35,16 +35,16 @@ function readOctomap(bytes: Uint8Array, layout: "bt" | "ot", { resolution, repor
     max: pointOf((axis) => faceInMetres(max[axis], header.resolution)),
   };
   const size = pointOf((axis) => max[axis] - min[axis]);
-  const resampler = new Resampler({ origin: bounds.min, resolution: header.resolution, size }, resolution);
+  const resampler = new Resampler({ origin: bounds.min, resolution: header.resolution, size }, bounds, settings);
   const occupied = new BitGrid(resampler.frame.size), unknown = new BitGrid(resampler.frame.size);
   let cubes = 0;
   tree.walk((state, treeX, treeY, treeZ, side) => {
-    if (++cubes % CUBES_PER_REPORT === 0) report(tree.share);
+    if (++cubes % CUBES_PER_REPORT === 0) settings.report(tree.share);
     if (state === FREE) return;
     const x = treeX - min[0], y = treeY - min[1], z = treeZ - min[2];
     resampler.mark(state === OCCUPIED ? occupied : unknown, x, y, z, x + side, y + side, z + side);
   });
-  return { frame: resampler.frame, bounds, occupied, unknown: unknown.subtract(occupied) };
+  return { frame: resampler.frame, bounds: resampler.bounds, occupied, unknown: unknown.subtract(occupied) };
 }
 
 /** The box around all leaves, free or occupied, in the tree's voxels. */

@@ -1,49 +1,75 @@
 import { checkResolution } from "../grid/grid-size.ts";
 import type { VoxelMap } from "../grid/voxel-map.ts";
 import { CellpathError, quotePath } from "../support/errors.ts";
-import { readWholeFile } from "../support/files.ts";
 import type { Progress } from "../support/progress.ts";
+import { cropMap, windowFor } from "./crop.ts";
 import { detectFormat } from "./detect-format.ts";
+import { gunzip, isGzip } from "./gunzip.ts";
+import { addHeadroom } from "./headroom.ts";
+import type { MapFormat } from "./map-format.ts";
+import { FORMAT_FIELDS, type FormatOptions, type MapOptions } from "./map-options.ts";
+import { FileSource, type MapSource, MemorySource } from "./map-source.ts";
 
-/** A map file is held in memory while it is read. */
-const MAX_FILE_BYTES = 2 ** 30;
+/** Metres that a map under open sky has by default, above the clearance over its highest obstacle. */
+const OUTDOOR_HEADROOM = 20;
 
-export interface ReadMapOptions {
-  /** Metres per voxel. By default a voxel format keeps its own, and a box world gets one that suits its blocks. */
-  readonly resolution?: number;
+export interface ReadMapOptions extends MapOptions {
+  readonly clearance?: number;
   readonly onProgress?: Progress;
+  /** Hears once how the file was read, as a `note`, and each `warning` that the reading may be wrong. */
+  readonly onRemark?: (kind: "note" | "warning", text: string) => void;
 }
 
 /**
- * Reads a box world, a Moving AI `.3dmap`, or an OctoMap `.bt` or `.ot`. The content tells the format, not the name.
+ * Reads a map in any format of docs/maps.md, gzipped or not. The content tells the format, not the name.
  *
- * @throws CellpathError `file_error`, `invalid_map`, `too_large`, or `invalid_request` for a bad resolution.
+ * @throws CellpathError `file_error`, `invalid_map`, `too_large`, or `invalid_request` for a bad option.
  */
 export async function readMap(path: string, options: ReadMapOptions = {}): Promise<VoxelMap> {
-  const bytes = await readWholeFile(path, MAX_FILE_BYTES);
+  using source = await FileSource.open(path);
   try {
-    return parseMap(bytes, options);
+    return await readSource(source, options);
   } catch (error) {
     if (!(error instanceof CellpathError) || error.code === "invalid_request") throw error;
     throw new CellpathError(error.code, `Cannot use ${quotePath(path)} as a map. ${error.message}`);
   }
 }
 
-/**
- * Does what {@link readMap} does, for a file that is already in memory.
- *
- * @example
- * ```ts
- * const map = parseMap(new TextEncoder().encode("voxel 4 4 4\n1 2 3\n"));
- * map.occupied.get(1, 2, 3); // 1
- * ```
- */
-export function parseMap(bytes: Uint8Array, { resolution, onProgress }: ReadMapOptions = {}): VoxelMap {
-  if (resolution !== undefined) checkResolution(resolution);
+/** Does what {@link readMap} does, for a file that is already in memory. */
+export function parseMap(bytes: Uint8Array, options: ReadMapOptions = {}): Promise<VoxelMap> {
+  return readSource(new MemorySource(bytes), options);
+}
+
+async function readSource(file: MapSource, options: ReadMapOptions): Promise<VoxelMap> {
+  const { crop, headroom, clearance = 0, onProgress, onRemark, ...forReader } = options;
+  if (options.resolution !== undefined) checkResolution(options.resolution);
   const report = (share: number): void => onProgress?.("Reading the map", share);
-  const format = detectFormat(bytes);
   report(0);
-  const map = format.read(bytes, { resolution, report });
+  using unpacked = isGzip(file) ? await gunzip(file, detectFormat) : null;
+  const source = unpacked ?? file, format = detectFormat(source), notes = [format.name];
+  refuseUnheeded(format, options);
+  const { isOutdoors, ...read } = await format.read(source, {
+    ...forReader,
+    window: crop && windowFor(crop, clearance),
+    report,
+    note: (phrase) => notes.push(phrase),
+    warn: (message) => onRemark?.("warning", message),
+  });
   report(1);
-  return map;
+  onRemark?.("note", notes.join("; "));
+  const cropped = crop ? cropMap(read, crop, clearance) : read;
+  const map = addHeadroom(cropped, headroom ?? (isOutdoors ? clearance + OUTDOOR_HEADROOM : 0), crop?.max[2]);
+  return { ...map, georeference: read.georeference ?? options.georeference };
+}
+
+function refuseUnheeded({ name, options: heeded = [] }: MapFormat, options: FormatOptions): void {
+  const given = (Object.keys(FORMAT_FIELDS) as (keyof FormatOptions)[]).filter((key) =>
+    (options[key] ?? false) !== false
+  );
+  const unheeded = given.find((key) => !heeded.includes(key));
+  if (!unheeded) return;
+  throw new CellpathError(
+    "invalid_request",
+    `${unheeded} is not for this file, which is read as ${name}. Leave it out.`,
+  );
 }

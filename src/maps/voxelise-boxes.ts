@@ -1,8 +1,9 @@
 import { toVoxels } from "../geometry/grid-frame.ts";
 import { type Box, type Point, pointOf } from "../geometry/point.ts";
 import { BitGrid } from "../grid/bit-grid.ts";
-import { coveringSize, gridSize, paddedVoxels } from "../grid/grid-size.ts";
+import { coveringSize, paddedVoxels } from "../grid/grid-size.ts";
 import type { VoxelMap } from "../grid/voxel-map.ts";
+import { gridFor } from "./crop.ts";
 import type { ReadSettings } from "./map-format.ts";
 
 /** Metres, best first. An eighth comes after a tenth because clearances are given in decimals. */
@@ -22,11 +23,11 @@ const BLOCKS_PER_REPORT = 256;
  *
  * @throws CellpathError `too_large`.
  */
-export function voxeliseBoxes(bounds: Box, blocks: readonly Box[], settings: ReadSettings): VoxelMap {
-  const inside = blocks.flatMap((block) => clip(block, bounds) ?? []);
-  const resolution = settings.resolution ?? defaultResolution(bounds, inside);
-  const size = gridSize(extentOf(bounds), resolution), occupied = new BitGrid(size);
-  const frame = { origin: bounds.min, resolution, size };
+export function voxeliseBoxes(whole: Box, blocks: readonly Box[], settings: ReadSettings): VoxelMap {
+  const within = (box: Box): Box[] => blocks.flatMap((block) => clip(block, box) ?? []);
+  const resolution = settings.resolution ?? defaultResolution(whole, within(whole));
+  const { frame, bounds } = gridFor(whole, resolution, settings), { size } = frame;
+  const inside = within(bounds), occupied = new BitGrid(size);
   for (const [index, block] of inside.entries()) {
     const min = toVoxels(frame, block.min), max = toVoxels(frame, block.max);
     const low = pointOf((axis) => Math.min(Math.floor(min[axis]), size[axis] - 1));

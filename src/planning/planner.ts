@@ -19,6 +19,9 @@ export interface PlannerOptions {
   readonly clock?: () => number;
 }
 
+/** A planner's airspace, for this package's own code. */
+export let airspaceOf: (planner: Planner) => Airspace;
+
 /**
  * Plans on one graph, in the calling thread. Make one and keep it: it sizes its pools once.
  *
@@ -35,6 +38,10 @@ export class Planner {
   /** What the expired obstacles cover would take too many cells without them, so they stay until something changes. */
   #isExpiryRefused = false;
   #settlePlan: Settle<Plan> = () => {};
+
+  static {
+    airspaceOf = (planner) => planner.#scheduler.airspace;
+  }
 
   constructor(graph: CellGraph, options: PlannerOptions = {}) {
     const airspace = new Airspace(graph, linkCells(graph.searchCells), POOLS.spareCells);

@@ -3,7 +3,7 @@ import * as v from "../deps/valibot.ts";
 import type { GraphSummary } from "../graph/summary.ts";
 import { IdSchema, ObstacleBodySchema, ObstacleEditSchema, ObstacleSchema } from "../planning/live/keep-out.ts";
 import { type Plan, PlanRequestSchema, STOPS } from "../planning/plan.ts";
-import { PointSchema } from "../planning/schemas.ts";
+import { Point2Schema, PointSchema } from "../planning/schemas.ts";
 import { ValidateRequestSchema, type Validation } from "../planning/validation.ts";
 import { VERSION } from "../support/version.ts";
 import { JSON_TYPE, NDJSON_TYPE, STATUSES } from "./replies.ts";
@@ -31,13 +31,23 @@ const MapSchema = v.object({
   size: PointSchema,
   clearance: v.number(),
   unknown: v.picklist(["blocked", "free"]),
-  georeference: v.nullable(v.object({ latitude: v.number(), longitude: v.number(), altitude: v.number() })),
+  georeference: v.nullable(
+    v.object({
+      latitude: v.number(),
+      longitude: v.number(),
+      altitude: v.number(),
+      projection: v.optional(
+        v.object({ name: v.string(), anchor: Point2Schema, east: v.array(v.number()), north: v.array(v.number()) }),
+      ),
+    }),
+  ),
   freeCells: count,
   obstacleCells: count,
   edges: count,
   visibleEdges: count,
   searchCells: count,
   components: count,
+  largestComponents: v.array(count),
   occupiedVoxels: count,
   unknownVoxels: count,
   freeVoxels: count,

@@ -21,6 +21,8 @@ export const STATUSES: Partial<Record<ErrorCode, number>> = {
   start_blocked: 422,
   goal_blocked: 422,
   unreachable: 422,
+  unsafe_path: 422,
+  no_georeference: 422,
   // Nobody receives this one. It is what nginx logs for a client that left.
   cancelled: 499,
   file_error: 500,

@@ -7,6 +7,8 @@ export type ErrorCode =
   | "start_blocked"
   | "goal_blocked"
   | "unreachable"
+  | "unsafe_path"
+  | "no_georeference"
   | "budget_exhausted"
   | "busy"
   | "planner_failed"
@@ -20,6 +22,7 @@ export type ErrorCode =
   | "invalid_map"
   | "invalid_graph"
   | "invalid_state"
+  | "invalid_mission"
   | "file_error"
   | "internal";
 

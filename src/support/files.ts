@@ -18,6 +18,13 @@ function explain(action: "read" | "write", error: unknown): string {
   return `${reason}. Check the path and the disk.`;
 }
 
+/** In bytes. A pipe or a device is refused: it has no size to check and may never end. */
+export async function sizeOfFile(path: string): Promise<number> {
+  const { size, isFile } = await Deno.stat(path);
+  if (isFile) return size;
+  throw new CellpathError("file_error", `Cannot read ${quotePath(path)}: it is not a file. Name a file.`);
+}
+
 /**
  * Reads a whole regular file.
  *
@@ -25,11 +32,7 @@ function explain(action: "read" | "write", error: unknown): string {
  */
 export async function readWholeFile(path: string, maxBytes: number): Promise<Uint8Array<ArrayBuffer>> {
   try {
-    const { size, isFile } = await Deno.stat(path);
-    // A pipe or a device has no size to check and may never end.
-    if (!isFile) {
-      throw new CellpathError("file_error", `Cannot read ${quotePath(path)}: it is not a file. Name a file.`);
-    }
+    const size = await sizeOfFile(path);
     if (size > maxBytes) {
       const [actual, limit] = [size, maxBytes].map((bytes) => Math.ceil(bytes / 2 ** 20));
       throw new CellpathError(

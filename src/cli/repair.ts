@@ -1,0 +1,3 @@
+import type { Command } from "../deps/commander.ts";
+
+export function addRepair(_: Command): void {}

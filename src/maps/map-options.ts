@@ -1,0 +1,93 @@
+import * as v from "../deps/valibot.ts";
+import type { Georeference } from "../geometry/georeference.ts";
+import type { Box } from "../geometry/point.ts";
+import { MAX_REACH } from "../grid/grid-size.ts";
+import { fields, numberFrom } from "../support/validate.ts";
+
+export const METRES_PER_UNIT = { m: 1, cm: 0.01, mm: 0.001, in: 0.0254, ft: 0.3048, "us-ft": 1200 / 3937 } as const;
+
+export type Unit = keyof typeof METRES_PER_UNIT;
+
+const UNITS = Object.keys(METRES_PER_UNIT) as Unit[];
+const UP_AXES = ["x", "y", "z", "-x", "-y", "-z"] as const;
+const AXIS_ORDERS = ["xyz", "xzy", "yxz", "yzx", "zxy", "zyx"] as const;
+
+/** What settles how to read one kind of file. A format refuses those that are not for it. */
+export interface FormatOptions {
+  /** The unit of the file's coordinates, where it names none or the wrong one. */
+  readonly units?: Unit;
+  /** The unit of its heights, where that differs. */
+  readonly heightUnits?: Unit;
+  /** The file's axis that points up. The map is turned, never mirrored. */
+  readonly up?: typeof UP_AXES[number];
+  /** The file's coordinate system: `EPSG:32632`, a PROJ string or WKT. */
+  readonly crs?: string;
+  /** Metres above sea level of z = 0, for a file that gives a place on Earth but heights above the ground. */
+  readonly groundAltitude?: number;
+  /** A voxel with fewer points than this is noise. The default is 1. */
+  readonly minPoints?: number;
+  /** Fills all below a cloud's surface, as a scan from the air needs. */
+  readonly fillBelow?: boolean;
+  /** The columns of x, y and z in a table of points: names from its header, or numbers from 1. */
+  readonly columns?: readonly [string, string, string];
+  /** The value of the free voxels in an array. */
+  readonly freeValue?: number;
+  /** The map axes that an array's first, second and third index run along. */
+  readonly axes?: typeof AXIS_ORDERS[number];
+  /** Which program's conventions a binvox file follows. */
+  readonly binvox?: "standard" | "airsim";
+  /** The property of a footprint that holds its height. */
+  readonly heightField?: string;
+  /** Metres, for a footprint with no height. */
+  readonly defaultHeight?: number;
+}
+
+export interface MapOptions extends FormatOptions {
+  /** Metres per voxel. The default is the map's own, or a round value that suits it. */
+  readonly resolution?: number;
+  /** Where on Earth the map's point (0, 0, 0) is. */
+  readonly georeference?: Omit<Georeference, "projection">;
+  /** The part of the map to keep, in its own coordinates in metres. */
+  readonly crop?: Box;
+  /** Metres of space to have above the highest obstacle. */
+  readonly headroom?: number;
+}
+
+const oneOf = <const Choice extends string>(choices: readonly Choice[]) =>
+  v.optional(v.picklist(choices, `one of: ${choices.join(", ")}`));
+const text = (what: string) => v.pipe(v.string(what), v.nonEmpty(what), v.maxLength(20_000, what));
+const coordinate = numberFrom(-MAX_REACH, MAX_REACH, "metres"), column = text("a column's name or number");
+const corner = v.strictTuple([coordinate, coordinate, coordinate], "three numbers, [x, y, z]");
+const altitude = numberFrom(-20_000, 100_000, "metres");
+const COUNT = "a whole number from 1 to 255";
+
+export const FORMAT_FIELDS = {
+  units: oneOf(UNITS),
+  heightUnits: oneOf(UNITS),
+  up: oneOf(UP_AXES),
+  crs: v.optional(text("an EPSG code, a PROJ string or WKT")),
+  groundAltitude: v.optional(altitude),
+  minPoints: v.optional(v.pipe(v.number(COUNT), v.integer(COUNT), v.minValue(1, COUNT), v.maxValue(255, COUNT))),
+  fillBelow: v.optional(v.boolean("true or false")),
+  columns: v.optional(v.strictTuple([column, column, column], "three columns, for x, y and z")),
+  freeValue: v.optional(v.pipe(v.number("a number"), v.finite("a number"))),
+  axes: oneOf(AXIS_ORDERS),
+  binvox: oneOf(["standard", "airsim"]),
+  heightField: v.optional(text("a property's name")),
+  defaultHeight: v.optional(numberFrom(0, 10_000, "metres")),
+} satisfies Record<keyof FormatOptions, unknown>;
+
+export const MAP_FIELDS = {
+  resolution: v.optional(v.number("a number of metres")),
+  georeference: v.optional(fields({
+    latitude: numberFrom(-90, 90, "degrees"),
+    longitude: numberFrom(-180, 180, "degrees"),
+    altitude,
+  })),
+  crop: v.optional(v.pipe(
+    fields({ min: corner, max: corner }),
+    v.check(({ min, max }) => min.every((low, axis) => low < max[axis]), "a low corner and then a higher one"),
+  )),
+  headroom: v.optional(numberFrom(0, 100_000, "metres")),
+  ...FORMAT_FIELDS,
+};
