@@ -1,0 +1,70 @@
+import { meetsSegment, type Polygon } from "../geometry/outline.ts";
+import { along, type Point } from "../geometry/point.ts";
+import { distanceToLeg, dot, heading, minus, moved, shareNearest } from "./legs.ts";
+
+/** In metres. A planned path may run along its fence, and rounding must not put it outside. */
+const ON_FENCE = 1e-6;
+
+interface Side {
+  readonly from: Point;
+  readonly to: Point;
+  /** A unit vector. */
+  readonly inwards: Point;
+}
+
+const level = ([x, y]: readonly number[]): Point => [x, y, 0];
+
+/** A polygon that a path stays in or on, at any height. */
+export class Fence {
+  readonly #polygon: Polygon;
+  readonly #sides: Side[];
+
+  constructor(polygon: Polygon) {
+    const corners = polygon.map(level), after = (i: number): Point => corners[(i + 1) % corners.length];
+    const area = corners.reduce((sum, [x, y], i) => sum + (x - after(i)[0]) * (y + after(i)[1]), 0);
+    this.#polygon = polygon;
+    this.#sides = corners.map((from, i) => {
+      const [x, y] = heading(from, after(i));
+      return { from, to: after(i), inwards: area > 0 ? [-y, x, 0] : [y, -x, 0] };
+    });
+  }
+
+  /** A point of the leg that is outside, or null. Between two meetings with the fence a leg is on one side of it. */
+  findExit(from: Point, to: Point): Point | null {
+    const a = level(from), b = level(to), shares = [0, 1];
+    for (const side of this.#sides) {
+      const share = dot(minus(side.from, a), side.inwards) / dot(minus(b, a), side.inwards);
+      if (share > 0 && share < 1 && distanceToLeg(along(a, b, share), side.from, side.to) <= ON_FENCE) {
+        shares.push(share);
+      }
+    }
+    shares.sort((p, q) => p - q);
+    const tried = [0, ...shares.slice(1).map((share, i) => (shares[i] + share) / 2), 1];
+    return tried.map((share) => along(from, to, share)).find((point) => !this.#holds(point)) ?? null;
+  }
+
+  /** Moves a point that is within `inset` of the fence to that far inside it. */
+  pushInside(point: Point, inset: number): Point {
+    for (const { from, to, inwards } of this.#sides.filter((side) => isNear(point, side, inset))) {
+      if (from[0] === to[0] && from[1] === to[1]) continue;
+      point = moved(point, inwards, Math.max(inset - dot(minus(point, from), inwards), 0));
+    }
+    return point;
+  }
+
+  /** The shares of a leg at which it passes within `reach` of a corner. */
+  cornersAlong(from: Point, to: Point, reach: number): number[] {
+    const a = level(from), b = level(to);
+    return this.#sides.filter((side) => distanceToLeg(side.from, a, b) <= reach)
+      .map((side) => shareNearest(side.from, a, b));
+  }
+
+  #holds(point: Point): boolean {
+    const [x, y] = point;
+    return meetsSegment(this.#polygon, [x, y], [x, y]) || this.#sides.some((side) => isNear(point, side, ON_FENCE));
+  }
+}
+
+function isNear(point: Point, { from, to }: Side, reach: number): boolean {
+  return distanceToLeg(level(point), from, to) <= reach;
+}

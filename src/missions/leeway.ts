@@ -1,0 +1,110 @@
+import { toVoxels } from "../geometry/grid-frame.ts";
+import type { Polygon } from "../geometry/outline.ts";
+import { clamp, type Point, pointOf } from "../geometry/point.ts";
+import type { FreeSpace } from "../planning/free-space.ts";
+import { ANY_CELL, BLOCKED, RayWalker } from "../planning/ray-walker.ts";
+import { Scope } from "../planning/scope.ts";
+import { Fence } from "./fence.ts";
+import type { Lattice } from "./lattice.ts";
+import { levelDistance, moved } from "./legs.ts";
+
+/** In metres. Legs keep this far inside free space where there is room, for the digits that readers lose or add. */
+const MARGIN = 0.004;
+
+/** In metres. A point this far inside a cell keeps the margin after rounding, which moves it by 1.2 cm at most. */
+export const INSET = 0.02;
+
+/** In metres. A height this close to a limit is on it. */
+export const ON_LIMIT = 1e-8;
+
+const CORNERS = Array.from({ length: 8 }, (_, corner) => pointOf((axis) => corner >> axis & 1 ? 1 : -1));
+
+export interface PathLimits {
+  readonly minZ?: number;
+  readonly maxZ?: number;
+  /** A polygon that the path stays in. */
+  readonly fence?: Polygon;
+}
+
+/** A point that a mission may use. */
+export interface Spot {
+  readonly point: Point;
+  /** A cube that reaches this many metres from it is free. */
+  readonly margin: number;
+}
+
+/** Where the waypoints and the legs of one mission may lie. Points are in metres. */
+export class Leeway {
+  readonly space: FreeSpace;
+  readonly walker: RayWalker;
+  readonly fence: Fence | null;
+  /** In metres on the level. */
+  readonly longestLeg: number;
+  readonly #lattice: Lattice | null;
+  readonly #minZ: number;
+  readonly #maxZ: number;
+
+  constructor(space: FreeSpace, lattice: Lattice | null, limits: PathLimits, longestLeg: number) {
+    this.space = space;
+    this.walker = new RayWalker(space);
+    this.walker.scope = new Scope(space, { minZ: limits.minZ, maxZ: limits.maxZ });
+    this.fence = limits.fence ? new Fence(limits.fence) : null;
+    this.longestLeg = longestLeg;
+    this.#lattice = lattice;
+    this.#minZ = limits.minZ ?? -Infinity;
+    this.#maxZ = limits.maxZ ?? Infinity;
+  }
+
+  /** The nearest point that a mission can hold, between `minZ` and `maxZ`. */
+  snap(point: Point): Point {
+    return this.#lattice?.snap(point) ?? this.#intoSlab(point);
+  }
+
+  /** The spot nearest to a point, off the fence, or null if it is not free. */
+  spotNear(point: Point): Spot | null {
+    return this.spotAt(this.snap(this.fence?.pushInside(point, INSET) ?? point));
+  }
+
+  spotAt(point: Point): Spot | null {
+    if (this.fence?.findExit(point, point)) return null;
+    const margin = Math.min(MARGIN, this.space.frame.resolution / 4);
+    const isFree = (at: Point): boolean => this.#cellsAt(this.#inVoxels(at)).length > 0;
+    if (CORNERS.every((corner) => isFree(moved(point, corner, margin)))) return { point, margin };
+    return isFree(point) ? { point, margin: 0 } : null;
+  }
+
+  /**
+   * Whether a leg keeps its ends' margins all the way. A cube that is smaller than a voxel overlaps only the voxels
+   * that hold its corners, so it is enough to follow those.
+   */
+  isClear(from: Spot, to: Spot): boolean {
+    if (levelDistance(from.point, to.point) > this.longestLeg) return false;
+    const corners = from.margin + to.margin > 0 ? CORNERS : CORNERS.slice(0, 1);
+    return corners.every((corner) =>
+      this.#sees(moved(from.point, corner, from.margin), moved(to.point, corner, to.margin))
+    ) && !this.fence?.findExit(from.point, to.point);
+  }
+
+  /** The same with no margin. */
+  isPassable(from: Spot, to: Spot): boolean {
+    return this.isClear({ ...from, margin: 0 }, { ...to, margin: 0 });
+  }
+
+  #sees(from: Point, to: Point): boolean {
+    const start = this.#inVoxels(from), walker = this.walker.aim(start, this.#inVoxels(to));
+    return this.#cellsAt(start).some((cell) => walker.walk(cell, ANY_CELL, null) !== BLOCKED);
+  }
+
+  #cellsAt(voxels: Point): number[] {
+    return this.walker.scope.cellsAt(voxels);
+  }
+
+  /** No margin is kept from `minZ` and `maxZ`, which may be equal. */
+  #inVoxels(point: Point): Point {
+    return toVoxels(this.space.frame, this.#intoSlab(point));
+  }
+
+  #intoSlab([x, y, z]: Point): Point {
+    return [x, y, clamp(z, this.#minZ, this.#maxZ)];
+  }
+}
