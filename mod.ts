@@ -21,6 +21,7 @@ export { type GraphSummary, summariseGraph } from "./src/graph/summary.ts";
 export { type GraphCheck, verifyGraph } from "./src/graph/verify.ts";
 export type { BoxWorld } from "./src/maps/box-world.ts";
 export { type CityOptions, generateCity } from "./src/maps/city.ts";
+export type { FrameChoice } from "./src/planning/frames/frame.ts";
 export type { Obstacle, ObstacleEdit } from "./src/planning/live/keep-out.ts";
 export type { ObstacleList } from "./src/planning/live/obstacle-set.ts";
 export { type Feasibility, PaperModel } from "./src/planning/paper/paper-model.ts";

@@ -38,6 +38,10 @@ export function cubicTerms(dx: number, dy: number): number[] {
   return [u, v, u * u, u * v, v * v, u * u * u, u * u * v, u * v * v, v * v * v];
 }
 
+export function isSamePlace(a: Georeference | null, b: Georeference | null): boolean {
+  return a === b || JSON.stringify(a) === JSON.stringify(b);
+}
+
 /** Converts between a map's metres and [latitude, longitude, altitude above sea level]. */
 export class Globe {
   readonly #georeference: Georeference;

@@ -17,8 +17,8 @@ export function keptPart(whole: Box, { window }: Pick<ReadSettings, "window">): 
   const max = pointOf((axis) => Math.min(whole.max[axis], window.max[axis]));
   if (min.every((low, axis) => low < max[axis])) return { min, max };
   throw invalidMap(
-    `The crop leaves nothing of the map, which reaches from ${formatPoint(whole.min)} to ${formatPoint(whole.max)}.`,
-    "Give --crop in the map's own coordinates, in metres.",
+    `The crop leaves nothing of the map from ${formatPoint(whole.min)} to ${formatPoint(whole.max)}.`,
+    "Give --crop in the map's own coordinates, in metres, and at least two voxels wide.",
   );
 }
 
@@ -55,12 +55,14 @@ export function roundedOut({ min, max }: Box, resolution: number): Box {
 }
 
 /**
- * Cuts a map down to the voxels that a box touches. What lies outside, but within the clearance, is moved onto the
+ * Cuts a map down to a box. What lies outside, but within the clearance, is moved onto the
  * nearest voxel inside, so that paths keep at least the clearance from it too.
  */
 export function cropMap(map: VoxelMap, crop: Box, clearance: number): VoxelMap {
-  const { resolution } = map.frame, { frame } = gridFor(map.bounds, resolution, { window: crop });
-  const bounds = { min: frame.origin, max: keptPart(map.bounds, { window: crop }).max };
+  const { resolution } = map.frame, low = toVoxels(map.frame, crop.min);
+  // A map starts on a voxel's face, and rounding down would let paths out of the crop.
+  const window = { min: pointOf((axis) => faceAt(map.frame, axis, Math.max(Math.ceil(low[axis]), 0))), max: crop.max };
+  const { frame } = gridFor(map.bounds, resolution, { window }), bounds = keptPart(map.bounds, { window });
   const offset = pointOf((axis) => Math.round((frame.origin[axis] - map.frame.origin[axis]) / resolution));
   const margin = Math.ceil(snapToFace(clearance / resolution));
   const occupied = folded(map.occupied, offset, frame.size, margin);

@@ -133,6 +133,7 @@ export class PlanJob implements Job {
     if (!this.#found) throw this.stop ? noSafePath() : budgetExhausted(budgetMs);
     const { waypoints, cost, escapes, isPartial } = this.#found, length = pathLength(waypoints);
     return {
+      frame: "map",
       waypoints,
       length,
       cost,

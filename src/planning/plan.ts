@@ -3,6 +3,7 @@ import type { Polygon } from "../geometry/outline.ts";
 import type { Point } from "../geometry/point.ts";
 import { CellpathError } from "../support/errors.ts";
 import { fields, listOf, numberFrom, validate } from "../support/validate.ts";
+import { FRAME_FIELDS, type FrameChoice, type FrameName } from "./frames/frame.ts";
 import type { Ingredient } from "./ingredients.ts";
 import { Coordinate, MAX_METRES, PointSchema, PolygonSchema, WaypointsSchema } from "./schemas.ts";
 
@@ -15,8 +16,8 @@ export const STOPS = ["optimal", "converged", "time", "max_k", "memory"] as cons
 /** Why refinement ended. `optimal` is proven: the lower bound meets the length. */
 export type Stop = typeof STOPS[number];
 
-/** A query, in metres in the map's frame. */
-export interface PlanRequest {
+/** A query. Its points and heights are in its frame, and its distances in metres. */
+export interface PlanRequest extends FrameChoice {
   readonly start: Point;
   readonly goal: Point;
   /** The deadline, in milliseconds from the request's arrival. The default is 50. */
@@ -27,8 +28,6 @@ export interface PlanRequest {
   readonly method?: typeof METHODS[number];
   /** The paper's margin between its waypoints and the faces that touch obstacles, in metres. The default is 0. */
   readonly epsilon?: number;
-  /** The frame of the request's and the reply's points. */
-  readonly frame?: "map";
   /** Points to pass through, in order. */
   readonly via?: readonly Point[];
   readonly minZ?: number;
@@ -49,6 +48,8 @@ export interface PlanRequest {
 
 /** A safe path. */
 export interface Plan {
+  /** The request's frame, which the points are in. */
+  readonly frame: FrameName;
   /** The start, the turns with any via points, and the goal. `escape` and `partial` say where an end differs. */
   readonly waypoints: Point[];
   readonly length: number;
@@ -86,8 +87,8 @@ const COUNT = "a whole number from 1 to 1000000000";
 const about = <Value>(schema: v.GenericSchema<Value>, text: string) => v.pipe(schema, v.description(text));
 
 export const PlanRequestSchema = fields({
-  start: about(PointSchema, "Where the path starts, in metres."),
-  goal: about(PointSchema, "Where the path ends, in metres."),
+  start: about(PointSchema, "Where the path starts."),
+  goal: about(PointSchema, "Where the path ends."),
   budgetMs: v.optional(
     about(numberFrom(0.001, MAX_BUDGET_MS, "milliseconds"), "The deadline, counted from arrival."),
     DEFAULT_BUDGET_MS,
@@ -98,10 +99,10 @@ export const PlanRequestSchema = fields({
   )),
   method: v.optional(v.picklist(METHODS, `one of: ${METHODS.join(", ")}`)),
   epsilon: v.optional(about(numberFrom(0, 1000, "metres"), "The margin of the paper's cell methods.")),
-  frame: v.optional(v.picklist(["map"], "map, the only frame that this release knows")),
+  ...FRAME_FIELDS,
   via: v.optional(about(listOf(PointSchema, 0, MAX_VIA, "points"), "Points to pass through, in order.")),
-  minZ: v.optional(about(Coordinate, "The path stays at or above this height.")),
-  maxZ: v.optional(about(Coordinate, "The path stays at or below this height.")),
+  minZ: v.optional(about(Coordinate, "The least third coordinate: a floor, or in ned a ceiling.")),
+  maxZ: v.optional(about(Coordinate, "The greatest third coordinate.")),
   fence: v.optional(about(PolygonSchema, "A polygon that the path stays in.")),
   climbWeight: v.optional(about(numberFrom(1, 100, "level metres"), "What a metre up or down costs.")),
   snapRadius: v.optional(about(numberFrom(0, 1000, "metres"), "How far the way out from a blocked start may lead.")),

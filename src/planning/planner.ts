@@ -1,14 +1,17 @@
 import type { Point } from "../geometry/point.ts";
 import type { CellGraph } from "../graph/cell-graph.ts";
 import { CellpathError, fromFailure } from "../support/errors.ts";
+import type { FrameChoice, PlacedMap } from "./frames/frame.ts";
+import { editInMap, listInFrame } from "./frames/framed-obstacles.ts";
+import { errorInFrame, FramedPlan, FramedValidation } from "./frames/framed-requests.ts";
 import { linkCells } from "./free-space.ts";
 import { Airspace } from "./live/airspace.ts";
-import { type ObstacleEdit, parseEdit } from "./live/keep-out.ts";
+import type { ObstacleEdit } from "./live/keep-out.ts";
 import { type ObstacleList, ObstacleSet } from "./live/obstacle-set.ts";
 import { DEFAULT_POOL_SIZE } from "./plan-job.ts";
-import { parsePlanRequest, type Plan, type PlanRequest } from "./plan.ts";
+import type { Plan, PlanRequest } from "./plan.ts";
 import { Scheduler, type Settle } from "./scheduler.ts";
-import { parseWaypoints, type Validation } from "./validation.ts";
+import type { Validation } from "./validation.ts";
 import { warmUpCutting, warmUpPlanning } from "./warm-up.ts";
 
 /** The system backs only the spare cells that come into use. */
@@ -34,6 +37,7 @@ export let airspaceOf: (planner: Planner) => Airspace;
 export class Planner {
   readonly #scheduler: Scheduler;
   readonly #clock: () => number;
+  readonly #map: PlacedMap;
   #obstacles = new ObstacleSet();
   /** What the expired obstacles cover would take too many cells without them, so they stay until something changes. */
   #isExpiryRefused = false;
@@ -45,6 +49,7 @@ export class Planner {
 
   constructor(graph: CellGraph, options: PlannerOptions = {}) {
     const airspace = new Airspace(graph, linkCells(graph.searchCells), POOLS.spareCells);
+    this.#map = { bounds: graph.bounds, resolution: graph.frame.resolution, georeference: graph.georeference };
     this.#clock = options.clock ?? (() => performance.now());
     this.#scheduler = new Scheduler(airspace, POOLS, this.#clock, {
       improved: () => {},
@@ -63,43 +68,47 @@ export class Planner {
    * The shortest safe path found within the budget.
    *
    * @throws CellpathError `invalid_request`, `too_large`, `start_outside_map`, `goal_outside_map`, `start_blocked`,
-   * `goal_blocked`, `unreachable` or `budget_exhausted`.
+   * `goal_blocked`, `unreachable`, `budget_exhausted` or `no_georeference`.
    */
   plan(request: PlanRequest): Plan {
-    const arrival = this.#clock(), query = parsePlanRequest(request);
+    const arrival = this.#clock(), framed = new FramedPlan(request, this.#map);
     this.#dropExpired(arrival);
-    return this.#run((settle) => {
-      this.#settlePlan = settle;
-      this.#scheduler.submit(0, query, arrival);
-    });
+    try {
+      return framed.reply(this.#run((settle) => {
+        this.#settlePlan = settle;
+        this.#scheduler.submit(0, framed.query, arrival);
+      }));
+    } catch (error) {
+      throw errorInFrame(framed.frame, error);
+    }
   }
 
   /**
    * Whether a path is safe among the obstacles as they are now.
    *
-   * @throws CellpathError `invalid_request`.
+   * @throws CellpathError `invalid_request` or `no_georeference`.
    */
-  validate(waypoints: readonly Point[]): Validation {
-    const checked = parseWaypoints({ waypoints });
+  validate(waypoints: readonly Point[], { frame, origin }: FrameChoice = {}): Validation {
+    const framed = new FramedValidation({ waypoints, frame, origin }, this.#map);
     this.#dropExpired(this.#clock());
-    return this.#run((settle) => this.#scheduler.validate(checked, settle));
+    return framed.reply(this.#run((settle) => this.#scheduler.validate(framed.waypoints, settle)));
   }
 
   /**
    * Adds, replaces and removes keep-outs, all or none, and gives the new revision.
    *
-   * @throws CellpathError `invalid_request` or `too_large`.
+   * @throws CellpathError `invalid_request`, `too_large` or `no_georeference`.
    */
   updateObstacles(edit: ObstacleEdit): number {
-    const checked = parseEdit(edit);
+    const checked = editInMap(edit, this.#map);
     this.#dropExpired(this.#clock());
     return this.#apply(checked);
   }
 
-  listObstacles(): ObstacleList {
+  listObstacles({ frame, origin }: FrameChoice = {}): ObstacleList {
     const now = this.#clock();
     this.#dropExpired(now);
-    return structuredClone(this.#obstacles.list(now));
+    return structuredClone(listInFrame(this.#obstacles.list(now), { frame, origin }, this.#map));
   }
 
   #apply(edit: ObstacleEdit): number {

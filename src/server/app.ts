@@ -1,8 +1,10 @@
 import { type Context, Hono, methodNotAllowed } from "../deps/hono.ts";
 import type { GraphSummary } from "../graph/summary.ts";
-import { IdSchema, ObstacleBodySchema, parseEdit } from "../planning/live/keep-out.ts";
-import { parsePlanRequest, type Plan } from "../planning/plan.ts";
-import { parseWaypoints } from "../planning/validation.ts";
+import type { Frame } from "../planning/frames/frame.ts";
+import { editInMap, listInFrame, obstacleInMap } from "../planning/frames/framed-obstacles.ts";
+import { errorInFrame, FramedPlan, FramedValidation } from "../planning/frames/framed-requests.ts";
+import { IdSchema } from "../planning/live/keep-out.ts";
+import type { Plan } from "../planning/plan.ts";
 import { type Failure, quote, toFailure } from "../support/errors.ts";
 import { validate } from "../support/validate.ts";
 import { guardAccess } from "./access.ts";
@@ -20,6 +22,8 @@ export interface Services {
   /** The planner that takes new requests. There is none while one is being replaced. */
   readonly planner: () => PlannerLink | null;
   readonly summary: () => GraphSummary;
+  /** Whether a graph with another georeference is taking the place of the one that `summary` describes. */
+  readonly isMoving: () => boolean;
   readonly obstacles: ObstacleKeeper;
   readonly metrics: Metrics;
   readonly log: Log | null;
@@ -40,6 +44,19 @@ export function createApp({ address, token }: GatewaySetup, services: Services):
     const { body, leave } = await admission.read(context.req.raw);
     context.set("leave", leave);
     return body;
+  };
+  const isCurrent = (frame: Frame): boolean =>
+    frame.name === "map" || (!services.isMoving() && frame.suits(services.summary()));
+  /** Gives an outcome in the caller's frame, unless its points were converted for a graph that has since gone. */
+  const inFrame = <Value>(framed: { frame: Frame; reply(value: Value): Value }) => {
+    const { frame } = framed,
+      check = (): void => {
+        if (!isCurrent(frame)) busy("A graph with another georeference is being loaded.");
+      };
+    return {
+      reply: (value: Value): Value => (check(), framed.reply(value)),
+      refuse: (error: unknown): Promise<never> => (check(), Promise.reject(errorInFrame(frame, error))),
+    };
   };
 
   app.use(async (context, next) => {
@@ -76,10 +93,12 @@ export function createApp({ address, token }: GatewaySetup, services: Services):
   });
 
   app.post("/v1/plan", async (context) => {
-    const query = parsePlanRequest(await read(queries, context));
+    const framed = new FramedPlan(await read(queries, context), services.summary()), back = inFrame(framed);
     const { signal } = context.req.raw;
     const begin = (onPath?: (plan: Plan) => void): Ticket => {
-      const ticket = planner().plan(query, context.get("arrival"), onPath);
+      const tell = onPath && ((plan: Plan): void => void (isCurrent(framed.frame) && onPath(framed.reply(plan))));
+      const { result, cancel } = planner().plan(framed.query, context.get("arrival"), tell);
+      const ticket = { result: result.then(back.reply, back.refuse), cancel };
       if (signal.aborted) ticket.cancel();
       else signal.addEventListener("abort", ticket.cancel);
       context.set("pending", ticket.result.then((plan) => ({ plan }), (error) => ({ failure: toFailure(error) })));
@@ -89,18 +108,23 @@ export function createApp({ address, token }: GatewaySetup, services: Services):
   });
 
   app.post("/v1/validate", async (context) => {
-    const waypoints = parseWaypoints(await read(queries, context));
-    return reply(context, await planner().validate(waypoints));
+    const framed = new FramedValidation(await read(queries, context), services.summary());
+    return reply(context, inFrame(framed).reply(await planner().validate(framed.waypoints)));
   });
 
-  app.get("/v1/obstacles", (context) => reply(context, obstacles.list()));
+  app.get(
+    "/v1/obstacles",
+    (context) => reply(context, listInFrame(obstacles.list(), frameInQuery(context), services.summary())),
+  );
   app.patch("/v1/obstacles", async (context) => {
-    return reply(context, { revision: await obstacles.edit(parseEdit(await read(edits, context))) });
+    return reply(context, {
+      revision: await obstacles.edit(editInMap(await read(edits, context), services.summary())),
+    });
   });
   app.put("/v1/obstacles/:id", async (context) => {
     const id = validate(IdSchema, context.req.param("id"), "The id");
-    const body = validate(ObstacleBodySchema, await read(edits, context), "the request");
-    return reply(context, { revision: await obstacles.edit({ set: [{ id, ...body }] }) });
+    const edit = obstacleInMap(id, await read(edits, context), services.summary());
+    return reply(context, { revision: await obstacles.edit(edit) });
   });
   app.delete("/v1/obstacles/:id", async (context) => {
     edits.admit();
@@ -114,6 +138,16 @@ export function createApp({ address, token }: GatewaySetup, services: Services):
   app.onError((error, context) => fail(context, toFailure(error)));
   const routes = new Set(app.routes.filter(({ method }) => method !== "ALL").map(({ path }) => path));
   return app;
+}
+
+/** A `GET` has no body, so its `origin` is JSON in the query. What is not JSON is left for the schema to refuse. */
+function frameInQuery(context: Context<Env>): unknown {
+  const { frame, origin } = context.req.query();
+  try {
+    return { frame, origin: origin && JSON.parse(origin) };
+  } catch {
+    return { frame, origin };
+  }
 }
 
 function fail(context: Context<Env>, failure: Failure, headers?: Record<string, string>): Response {

@@ -37,6 +37,7 @@ class Gateway {
   #link: PlannerLink | null = null;
   #isAttached = false;
   #summary!: GraphSummary;
+  #isMoving = false;
   #listener: Listener | null = null;
 
   constructor(setup: GatewaySetup) {
@@ -54,7 +55,7 @@ class Gateway {
   obey(order: GatewayOrder): void {
     if (order.kind === "attach") this.#attach(order);
     else if (order.kind === "detach") this.#detach();
-    else if (order.kind === "describe") this.#describe(order.summary);
+    else if (order.kind === "describe") this.#describe(order);
     else if (order.kind === "listen") this.#listen(order.freePoint);
     else if (order.kind === "stop") this.#stop();
     else {
@@ -81,7 +82,8 @@ class Gateway {
     }
   }
 
-  #describe(summary: GraphSummary): void {
+  #describe({ summary, isMoving }: GatewayOrder & { kind: "describe" }): void {
+    this.#isMoving = isMoving;
     this.#summary = summary;
     report({ kind: "described" });
   }
@@ -93,7 +95,14 @@ class Gateway {
   }
 
   #services(metrics: Metrics, log: Log | null): Services {
-    return { planner: () => this.#planner, summary: () => this.#summary, obstacles: this.#obstacles, metrics, log };
+    return {
+      planner: () => this.#planner,
+      summary: () => this.#summary,
+      isMoving: () => this.#isMoving,
+      obstacles: this.#obstacles,
+      metrics,
+      log,
+    };
   }
 
   async #listen(freePoint: Point): Promise<void> {

@@ -66,7 +66,7 @@ export type Event = { event: "reloaded" | "reload_failed" | "planner_restarted";
 /** From the supervisor to the gateway. */
 export type GatewayOrder =
   | { kind: "attach"; port: MessagePort; signals: Int32Array }
-  | { kind: "describe"; summary: GraphSummary }
+  | { kind: "describe"; summary: GraphSummary; isMoving: boolean }
   | { kind: "listen"; freePoint: Point }
   | { kind: "detach" }
   | { kind: "note"; note: Event }

@@ -32,7 +32,7 @@ export class ObstacleKeeper {
     return this.#obstacles.size;
   }
 
-  list(): ObstacleList {
+  list(): Omit<ObstacleList, "frame"> {
     return this.#obstacles.list(performance.now());
   }
 

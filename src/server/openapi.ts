@@ -1,6 +1,7 @@
 import { toJsonSchema } from "../deps/json-schema.ts";
 import * as v from "../deps/valibot.ts";
 import type { GraphSummary } from "../graph/summary.ts";
+import { FRAME_FIELDS, FrameSchema } from "../planning/frames/frame.ts";
 import { IdSchema, ObstacleBodySchema, ObstacleEditSchema, ObstacleSchema } from "../planning/live/keep-out.ts";
 import { type Plan, PlanRequestSchema, STOPS } from "../planning/plan.ts";
 import { Point2Schema, PointSchema } from "../planning/schemas.ts";
@@ -13,6 +14,7 @@ const count = v.pipe(v.number(), v.integer(), v.minValue(0));
 
 // `satisfies` ties the replies' schemas to the types that the program fills in.
 const PlanSchema = v.object({
+  frame: FrameSchema,
   waypoints: v.pipe(v.array(PointSchema), v.minLength(2)),
   length: v.number(),
   cost: v.number(),
@@ -54,8 +56,8 @@ const MapSchema = v.object({
 }) satisfies v.GenericSchema<GraphSummary>;
 
 const ValidationSchema = v.union([
-  v.object({ valid: v.literal(true) }),
-  v.object({ valid: v.literal(false), segment: count, point: PointSchema }),
+  v.object({ valid: v.literal(true), frame: v.optional(FrameSchema) }),
+  v.object({ valid: v.literal(false), segment: count, point: PointSchema, frame: FrameSchema }),
 ]) satisfies v.GenericSchema<Validation>;
 
 const ErrorSchema = v.object({
@@ -66,6 +68,7 @@ const ErrorSchema = v.object({
     keepOut: v.optional(IdSchema),
     distanceToFree: v.optional(v.number()),
     nearestFree: v.optional(PointSchema),
+    frame: v.optional(FrameSchema),
   }),
 });
 
@@ -82,7 +85,7 @@ const SCHEMAS = {
   Validation: ValidationSchema,
   Obstacle: v.pipe(ObstacleBodySchema, v.description("Exactly one of box, cylinder and prism.")),
   ObstacleEdit: ObstacleEditSchema,
-  ObstacleList: v.object({ revision: count, obstacles: v.array(ObstacleSchema) }),
+  ObstacleList: v.object({ revision: count, obstacles: v.array(ObstacleSchema), frame: FrameSchema }),
   Revision: v.object({ revision: count }),
   Map: MapSchema,
   Health: v.object({ status: v.literal("ok") }),
@@ -91,7 +94,7 @@ const SCHEMAS = {
 
 /** The OpenAPI 3.1 document, made from the schema that validates requests. */
 export function describeApi(needsToken: boolean): object {
-  const get = (operationId: string, summary: string, content: object, ...statuses: number[]): object => ({
+  const get = (operationId: string, summary: string, content: object, ...statuses: number[]): { get: object } => ({
     get: { operationId, summary, responses: { 200: { description: summary, content }, ...failures(statuses) } },
   });
   const planContent = { ...encodings("Plan"), [NDJSON_TYPE]: reference("PlanLine") };
@@ -114,7 +117,13 @@ export function describeApi(needsToken: boolean): object {
       },
       "/v1/validate": { post: operation("validate", "Whether a path is safe now", "ValidateRequest", "Validation") },
       "/v1/obstacles": {
-        ...get("listObstacles", "The live obstacles", encodings("ObstacleList")),
+        get: {
+          ...get("listObstacles", "The live obstacles", encodings("ObstacleList"), 400, 422).get,
+          parameters: [
+            { name: "frame", in: "query", schema: jsonSchemaOf(FrameSchema) },
+            { name: "origin", in: "query", content: { [JSON_TYPE]: { schema: jsonSchemaOf(FRAME_FIELDS.origin) } } },
+          ],
+        },
         patch: operation("editObstacles", "Sets and removes obstacles, all or none", "ObstacleEdit", "Revision", 500),
       },
       "/v1/obstacles/{id}": {
@@ -149,7 +158,7 @@ function operation(
   answer: Name,
   ...statuses: number[]
 ): object {
-  const refusals = failures([...body ? [400, 413, 415] : [], 503, ...statuses]);
+  const refusals = failures([...body ? [400, 413, 415, 422] : [], 503, ...statuses]);
   return {
     operationId,
     summary,

@@ -1,4 +1,5 @@
 import { MessageChannel, type MessagePort } from "node:worker_threads";
+import { isSamePlace } from "../geometry/georeference.ts";
 import { toMetres } from "../geometry/grid-frame.ts";
 import { pointOf } from "../geometry/point.ts";
 import { linkCells } from "../planning/free-space.ts";
@@ -91,6 +92,7 @@ export class Supervisor {
       try {
         const next = await loadServedGraph(this.#path, memoryMb, true);
         this.#refuseIfStopping();
+        if (!isSamePlace(next.summary.georeference, this.#served.summary.georeference)) await this.#describe(true);
         this.#sendGraph(next);
         const { failure } = await thread.hear(() => true).catch((error) => ({ failure: toFailure(error) }));
         release(...Object.values((failure ? next : this.#served).graph));
@@ -103,9 +105,8 @@ export class Supervisor {
       } finally {
         this.#tellPlanner({ kind: "count cpu" });
         Atomics.store(signals, Signal.reloading, 0);
+        await this.#describe(false);
       }
-      this.#gateway.send({ kind: "describe", summary: this.#served.summary });
-      await this.#gateway.hear(({ kind }) => kind === "described").catch(() => {});
       this.#refuseIfStopping();
       this.#note("reloaded", `Serving ${quotePath(this.#path)} anew.`);
     });
@@ -150,12 +151,17 @@ export class Supervisor {
     const gateway = thread.listening.then(() => this.#gateway ?? this.#startGateway());
     await thread.hear(() => true).finally(() => gateway).finally(() => clearTimeout(timer));
     this.#tellPlanner({ kind: "connect", port: port1 }, [port1]);
-    this.#gateway.send({ kind: "describe", summary: this.#served.summary });
+    this.#gateway.send({ kind: "describe", summary: this.#served.summary, isMoving: false });
     this.#gateway.send({ kind: "attach", port: port2, signals }, [port2]);
     thread.ended.then((cause) => this.#replacePlanner(cause));
     const report = await this.#gateway.hear(({ kind }) => kind === "attached" || kind === "failed");
     // The obstacles cannot be read or do not fit, and another planner would fare no better.
     if (report.kind === "failed") await this.#shutDown(fromFailure(report.failure)).then(() => this.finished);
+  }
+
+  async #describe(isMoving: boolean): Promise<void> {
+    this.#gateway.send({ kind: "describe", summary: this.#served.summary, isMoving });
+    await this.#gateway.hear(({ kind }) => kind === "described").catch(() => {});
   }
 
   #sendGraph({ graph, pools }: ServedGraph): void {

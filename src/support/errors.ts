@@ -35,6 +35,8 @@ export interface ErrorDetails {
   /** Metres to the nearest free point, whatever lies between. */
   readonly distanceToFree?: number;
   readonly nearestFree?: readonly [number, number, number];
+  /** Of `nearestFree`, unless it is the map's. */
+  readonly frame?: "ned" | "wgs84";
 }
 
 /** The one error type that cellpath throws on purpose. Its message names the cause and the fix. */

@@ -12,8 +12,11 @@ export function gridOf(scene, value) {
   return grid;
 }
 
-export function graphOf(scene, { origin = [0, 0, 0], resolution = 1, ...options } = {}) {
+export function graphOf(scene, { origin = [0, 0, 0], resolution = 1, georeference, ...options } = {}) {
   const bounds = { min: origin, max: origin.map((low, axis) => low + scene.size[axis] * resolution) };
   const frame = { origin, resolution, size: scene.size };
-  return decompose({ frame, bounds, occupied: gridOf(scene, OCCUPIED), unknown: gridOf(scene, UNKNOWN) }, options);
+  return decompose(
+    { frame, bounds, georeference, occupied: gridOf(scene, OCCUPIED), unknown: gridOf(scene, UNKNOWN) },
+    options,
+  );
 }

@@ -80,7 +80,7 @@ Deno.test("any one damaged byte is refused, and in the contents it fails the che
 });
 
 Deno.test("a newer format is refused as newer, whatever else it holds", () => {
-  assertRefused(sealed(unpackFile(file).graph, 2), /format 2, which is newer.*Upgrade cellpath/);
+  assertRefused(sealed(unpackFile(file).graph, 3), /format 3, which is newer.*Upgrade cellpath/);
   assertRefused(encodeMessagePack({ format: "cellpath-graph", version: 300, parts: [] }), /format 300.*newer/);
 });
 

@@ -47,9 +47,9 @@ Deno.test("each 50 m plot has one building, and streets are at least 6 m wide", 
   );
 });
 
-Deno.test("a city reads at 1 m by default, with its opposite corners free", () => {
+Deno.test("a city reads at 1 m by default, with its opposite corners free", async () => {
   for (const [size, height] of [[50, 10], [130, 40], [500, 200]]) {
-    const { frame, occupied } = parseMap(utf8(JSON.stringify(generateCity({ size, height }))));
+    const { frame, occupied } = await parseMap(utf8(JSON.stringify(generateCity({ size, height }))));
     assert.deepEqual(frame, { origin: [0, 0, 0], resolution: 1, size: [size, size, height] });
     assert.deepEqual([occupied.get(1, 1, 1), occupied.get(size - 2, size - 2, height - 2)], [0, 0]);
   }
@@ -63,9 +63,11 @@ Deno.test("buildings fill about a seventh of a city", () => {
   assert.ok(share > 0.12 && share < 0.17, `${share}`);
 });
 
-Deno.test("a size, height or seed out of range is refused by name", () => {
+Deno.test("a size, height or seed out of range is refused by name", async () => {
   const faults = { size: [49, 10_001, 100.5, NaN], height: [9, 1001, Infinity], seed: [-1, 0.5, 2 ** 32] };
   for (const [name, values] of Object.entries(faults)) {
-    for (const value of values) assertRefused(() => generateCity({ [name]: value }), "invalid_request", RegExp(name));
+    for (const value of values) {
+      await assertRefused(() => generateCity({ [name]: value }), "invalid_request", RegExp(name));
+    }
   }
 });

@@ -36,7 +36,7 @@ export function resampled(size, from, to, test) {
 }
 
 export function assertRefused(action, code, message) {
-  assert.throws(action, (error) => {
+  return assert.rejects(async () => await action(), (error) => {
     assert.ok(error instanceof CellpathError, error);
     assert.match(error.message, message);
     assert.equal(error.code, code);

@@ -29,8 +29,8 @@ const otChain = (depth, leafValue = [0, 0, 0, 0]) =>
   otFile(depth + 1, [...Array(depth).fill([0, 0, 0, 0, 1]).flat(), ...leafValue, 0]);
 
 for (const name of ["scene.bt", "scene.ot", "scene-colour.bt", "scene-colour.ot", "scene-stamped.ot"]) {
-  Deno.test(`${name}, written by liboctomap, gives the scene's bounds and its occupied and unknown voxels`, () => {
-    const map = parseMap(fixture(name));
+  Deno.test(`${name}, written by liboctomap, gives the scene's bounds and its occupied and unknown voxels`, async () => {
+    const map = await parseMap(fixture(name));
     assert.deepEqual(map.frame, { origin: [-0.64, -7.52, -0.32], resolution: 0.08, size: SIZE });
     assert.deepEqual(map.bounds, { min: [-0.64, -7.52, -0.32], max: [0.64, 0.64, 0.64] });
     assert.deepEqual(setVoxels(map.occupied), voxelsWhere(SIZE, isOccupied));
@@ -38,9 +38,9 @@ for (const name of ["scene.bt", "scene.ot", "scene-colour.bt", "scene-colour.ot"
   });
 }
 
-Deno.test("a resampled voxel is occupied if any part is, and otherwise unknown if any part is", () => {
+Deno.test("a resampled voxel is occupied if any part is, and otherwise unknown if any part is", async () => {
   for (const centimetres of [6, 10, 16, 24, 50]) {
-    const map = parseMap(fixture("scene.bt"), { resolution: centimetres / 100 });
+    const map = await parseMap(fixture("scene.bt"), { resolution: centimetres / 100 });
     const occupied = resampled(SIZE, 8, centimetres, isOccupied);
     const unknown = resampled(SIZE, 8, centimetres, isUnknown).filter((voxel) => !occupied.includes(voxel));
     assert.deepEqual(setVoxels(map.occupied), occupied);
@@ -50,28 +50,36 @@ Deno.test("a resampled voxel is occupied if any part is, and otherwise unknown i
   }
 });
 
-Deno.test("a tree may have 16 levels and no more", () => {
+Deno.test("a tree may have 16 levels and no more", async () => {
   for (const chain of [btChain, otChain]) {
-    assert.deepEqual(parseMap(chain(16)).frame, { origin: [-32768, -32768, -32768], resolution: 1, size: [1, 1, 1] });
-    assertRefused(() => parseMap(chain(17)), "invalid_map", /byte \d+ makes the tree deeper than 16 levels/);
+    assert.deepEqual((await parseMap(chain(16))).frame, {
+      origin: [-32768, -32768, -32768],
+      resolution: 1,
+      size: [1, 1, 1],
+    });
+    await assertRefused(() => parseMap(chain(17)), "invalid_map", /byte \d+ makes the tree deeper than 16 levels/);
   }
 });
 
-Deno.test("a huge pruned leaf is refused at the file's resolution and read at a coarser one", () => {
-  assertRefused(() => parseMap(btChain(1)), "too_large", /32768 × 32768 × 32768 .* --resolution 40 /);
-  assert.equal(setVoxels(parseMap(btChain(1), { resolution: 8192 }).occupied).length, 4 ** 3);
+Deno.test("a huge pruned leaf is refused at the file's resolution and read at a coarser one", async () => {
+  await assertRefused(() => parseMap(btChain(1)), "too_large", /32768 × 32768 × 32768 .* --resolution 40 /);
+  assert.equal(setVoxels((await parseMap(btChain(1), { resolution: 8192 })).occupied).length, 4 ** 3);
 });
 
-Deno.test("a tree cut short at any byte is refused", () => {
+Deno.test("a tree cut short at any byte is refused", async () => {
   for (const name of ["scene.bt", "scene-colour.ot"]) {
     const bytes = fixture(name), dataStart = Buffer.from(bytes).indexOf("\ndata\n") + 6;
     for (let length = 0; length < bytes.length; length++) {
-      assertRefused(() => parseMap(bytes.subarray(0, length)), "invalid_map", length < dataStart ? /./ : /cut short/);
+      await assertRefused(
+        () => parseMap(bytes.subarray(0, length)),
+        "invalid_map",
+        length < dataStart ? /./ : /cut short/,
+      );
     }
   }
 });
 
-Deno.test("a damaged tree is refused, saying what is wrong", () => {
+Deno.test("a damaged tree is refused, saying what is wrong", async () => {
   for (
     const [bytes, message] of [
       [fixture("empty.bt"), /tree is empty/],
@@ -88,13 +96,13 @@ Deno.test("a damaged tree is refused, saying what is wrong", () => {
       [otChain(16, [0, 0, 0xc0, 0x7f]), /occupancy of NaN/],
       [Buffer.from(Buffer.from(fixture("scene.bt")).toString("latin1"), "utf16le"), /UTF-16/],
     ]
-  ) assertRefused(() => parseMap(bytes), "invalid_map", message);
+  ) await assertRefused(() => parseMap(bytes), "invalid_map", message);
 });
 
-Deno.test("edits to the header that leave the data whole are harmless", () => {
+Deno.test("edits to the header that leave the data whole are harmless", async () => {
   for (
     const [from, to] of [[/^/, "\xef\xbb\xbf"], ["\ndata\n", "\r\n\r\n# mine\r\nframe map\r\ndata\r\n"], [/$/, "\n"]]
   ) {
-    assert.deepEqual(setVoxels(parseMap(edited("scene.bt", from, to)).occupied), voxelsWhere(SIZE, isOccupied));
+    assert.deepEqual(setVoxels((await parseMap(edited("scene.bt", from, to))).occupied), voxelsWhere(SIZE, isOccupied));
   }
 });

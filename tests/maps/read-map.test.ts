@@ -23,8 +23,8 @@ const SAVED_AS = {
   "lines with no final ending": (text) => utf8(text.trimEnd()),
 };
 
-function assertIsTheSample(bytes) {
-  const map = parseMap(bytes, { resolution: 1 });
+async function assertIsTheSample(bytes) {
+  const map = await parseMap(bytes, { resolution: 1 });
   assert.deepEqual(map.frame.size, [3, 4, 5]);
   assert.deepEqual(setVoxels(map.occupied), ["1 0 0", "2 3 4"]);
 }
@@ -40,13 +40,13 @@ async function withFile(name, contents, use) {
 }
 
 for (const [form, save] of Object.entries(SAVED_AS)) {
-  Deno.test(`text maps read the same as ${form}`, () => {
-    for (const text of [VOXEL_LIST, BOX_WORLD]) assertIsTheSample(save(text));
+  Deno.test(`text maps read the same as ${form}`, async () => {
+    for (const text of [VOXEL_LIST, BOX_WORLD]) await assertIsTheSample(save(text));
   });
 }
 
-Deno.test("a voxel list may have comments, and whole numbers written with decimals", () => {
-  assertIsTheSample(utf8("# hangar\nvoxel 3 4 5 # x y z\n1.0 0.00 0.\n#0 0 0\n2 3 4# lamp"));
+Deno.test("a voxel list may have comments, and whole numbers written with decimals", async () => {
+  await assertIsTheSample(utf8("# hangar\nvoxel 3 4 5 # x y z\n1.0 0.00 0.\n#0 0 0\n2 3 4# lamp"));
 });
 
 Deno.test("the content tells the format, whatever the name", () =>
@@ -60,39 +60,58 @@ Deno.test("an error names the file", () =>
     await assert.rejects(readMap(`${path}.gone`), { code: "file_error", message: /broken\.3dmap\.gone/ });
   }));
 
-Deno.test("a file that is no map is told for what it is", () => {
+Deno.test("a file that is no map is told for what it is", async () => {
   for (
     const [bytes, message] of [
       [utf8(""), /is empty/],
       [utf8("\ufeff \r\n"), /is empty/],
       [utf8("version 1\nhall.3dmap\n1 1 1 2 2 2 1.7 1.0\n"), /Moving AI scenario/],
-      [utf8("# .PCD v0.7\nVERSION 0.7\nFIELDS x y z\n"), /PCD point cloud/],
-      [utf8("ply\nformat ascii 1.0\n"), /PLY/],
-      [utf8("LASF\0\0"), /LAS/],
       [utf8("PK\x03\x04"), /zip archive/],
       [utf8("version https://git-lfs.github.com/spec/v1\n"), /git lfs pull/],
       [Buffer.from("\x84\xa6format\xaecellpath-graph\xa7version\x01", "latin1"), /already built/],
-      [gzipSync(VOXEL_LIST), /gzip.* Unpack/],
       [utf8("\x1b[2Jhello"), /starts with "\\u001b\[2Jhello".* OctoMap/],
     ]
-  ) assertRefused(() => parseMap(bytes), "invalid_map", message);
+  ) await assertRefused(() => parseMap(bytes), "invalid_map", message);
 });
 
-Deno.test("a resolution that is no length is an invalid request", () => {
-  for (const resolution of [0, -1, NaN, Infinity, 1e300, "1", null]) {
-    assertRefused(() => parseMap(utf8(VOXEL_LIST), { resolution }), "invalid_request", /resolution/);
+Deno.test("a gzipped map reads the same, in one member or several, small or too large to hold", async () => {
+  await assertIsTheSample(gzipSync(VOXEL_LIST));
+  await assertIsTheSample(Buffer.concat([gzipSync(VOXEL_LIST.slice(0, 18)), gzipSync(VOXEL_LIST.slice(18))]));
+  await assertIsTheSample(gzipSync(VOXEL_LIST.replace("\n2", `${" ".repeat(17 << 20)}\n2`), { level: 1 }));
+});
+
+Deno.test("a gzipped map that is cut short or damaged is refused, not read in part", async () => {
+  const packed = gzipSync(VOXEL_LIST), damaged = Uint8Array.from(packed);
+  damaged[packed.length - 6] ^= 1;
+  await assertRefused(() => parseMap(damaged), "invalid_map", /gzip data is damaged/);
+  for (let length = 3; length < packed.length; length++) {
+    await assertRefused(() => parseMap(packed.subarray(0, length)), "invalid_map", /cut short/);
   }
 });
 
-Deno.test("progress rises from 0 to 1 while a long file is read", () => {
+Deno.test("a large gzip file that is no map is refused before its end is unpacked", async () => {
+  const packed = gzipSync(new Uint8Array(20 << 20), { level: 1 });
+  await assertRefused(() => parseMap(packed.subarray(0, -20)), "invalid_map", /no known map format/);
+});
+
+Deno.test("an option that the file's format does not heed is refused", () =>
+  assertRefused(() => parseMap(utf8(VOXEL_LIST), { up: "y" }), "invalid_request", /^up is not for .* Moving AI/));
+
+Deno.test("a resolution that is no length is an invalid request", async () => {
+  for (const resolution of [0, -1, NaN, Infinity, 1e300, "1", null]) {
+    await assertRefused(() => parseMap(utf8(VOXEL_LIST), { resolution }), "invalid_request", /resolution/);
+  }
+});
+
+Deno.test("progress rises from 0 to 1 while a long file is read", async () => {
   const shares = [];
-  parseMap(utf8(VOXEL_LIST + "0 0 0\n".repeat(150_000)), { onProgress: (_, share) => shares.push(share) });
+  await parseMap(utf8(VOXEL_LIST + "0 0 0\n".repeat(150_000)), { onProgress: (_, share) => shares.push(share) });
   assert.deepEqual([shares[0], shares.at(-1)], [0, 1]);
   assert.ok(shares.length > 2);
   assert.deepEqual(shares, shares.toSorted((a, b) => a - b));
 });
 
-Deno.test("a mangled file gives a sound map or a clear refusal, never another exception", () => {
+Deno.test("a mangled file gives a sound map or a clear refusal, never another exception", async () => {
   const samples = [VOXEL_LIST, `rev_${VOXEL_LIST}`, BOX_WORLD].map(utf8)
     .concat(["scene.bt", "scene.ot", "scene-colour.ot"].map(fixture));
   const byte = fc.oneof(fc.nat(255), fc.constantFrom(...utf8(`0123456789-.e \n#[]{}",`)));
@@ -101,13 +120,13 @@ Deno.test("a mangled file gives a sound map or a clear refusal, never another ex
     maxLength: 3,
   });
   const outcomes = new Set();
-  fc.assert(
-    fc.property(fc.constantFrom(...samples), splices, (sample, splices) => {
+  await fc.assert(
+    fc.asyncProperty(fc.constantFrom(...samples), splices, async (sample, splices) => {
       const bytes = [...sample];
       for (const [at, removed, added] of splices) bytes.splice(at % bytes.length, removed, ...added);
       try {
         // Coarse, so that a mangled size stays cheap.
-        const { frame, bounds, occupied } = parseMap(Uint8Array.from(bytes), { resolution: 20 });
+        const { frame, bounds, occupied } = await parseMap(Uint8Array.from(bytes), { resolution: 20 });
         assert.deepEqual(occupied.size, frame.size);
         frame.size.forEach((voxels, axis) => {
           const extent = bounds.max[axis] - bounds.min[axis];

@@ -3,6 +3,7 @@ import { meetsSegment, type Outline, type Point2, type Polygon } from "../../geo
 import { along, type Box, type Point } from "../../geometry/point.ts";
 import { CellpathError } from "../../support/errors.ts";
 import { fields, listOf, numberFrom, validate } from "../../support/validate.ts";
+import { FRAME_FIELDS, type FrameChoice } from "../frames/frame.ts";
 import { Coordinate, MAX_METRES, Point2Schema, PointSchema, PolygonSchema } from "../schemas.ts";
 
 export const MAX_OBSTACLES = 2000;
@@ -30,7 +31,7 @@ export interface Obstacle extends Shape {
 }
 
 /** Changes that take effect together or not at all. */
-export interface ObstacleEdit {
+export interface ObstacleEdit extends FrameChoice {
   /** Obstacles to add, or to put in the place of those with the same id. */
   readonly set?: readonly Obstacle[];
   /** Ids to remove. One that is not there, perhaps because it has expired, is no error. */
@@ -68,11 +69,15 @@ const shapes = {
 };
 
 /** The body of `PUT /v1/obstacles/{id}`. */
-export const ObstacleBodySchema = v.pipe(fields(shapes), v.check((it) => hasOneShape(it), ONE_SHAPE));
+export const ObstacleBodySchema = v.pipe(
+  fields({ ...shapes, ...FRAME_FIELDS }),
+  v.check((it) => hasOneShape(it), ONE_SHAPE),
+);
 export const ObstacleSchema = v.pipe(fields({ id: IdSchema, ...shapes }), v.check((it) => hasOneShape(it), ONE_SHAPE));
 export const ObstacleEditSchema = fields({
   set: v.optional(listOf(ObstacleSchema, 0, MAX_OBSTACLES, "obstacles")),
   remove: v.optional(listOf(IdSchema, 0, MAX_OBSTACLES, "ids")),
+  ...FRAME_FIELDS,
 });
 
 /** @throws CellpathError `invalid_request`. */

@@ -1,4 +1,5 @@
 import { CellpathError } from "../../support/errors.ts";
+import type { FrameName } from "../frames/frame.ts";
 import { MAX_OBSTACLES, type Obstacle, type ObstacleEdit, type Shape } from "./keep-out.ts";
 
 /** Of all prisms together. It bounds the memory that the obstacles' descriptions take. */
@@ -9,6 +10,7 @@ export interface ObstacleList {
   /** Rises whenever a shape is added, changed or removed. */
   readonly revision: number;
   readonly obstacles: Obstacle[];
+  readonly frame: FrameName;
 }
 
 /** What the cells must follow: remove these ids, if they are there, and then add these shapes. */
@@ -53,7 +55,7 @@ export class ObstacleSet {
     return this.#entries.has(id);
   }
 
-  list(now: number): ObstacleList {
+  list(now: number): Omit<ObstacleList, "frame"> {
     const obstacles = [...this.#entries].map(([id, { shape, expiry }]): Obstacle =>
       expiry === Infinity ? { id, ...shape } : { id, ...shape, ttlMs: Math.max(Math.ceil(expiry - now), 1) }
     );

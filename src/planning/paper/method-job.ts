@@ -79,6 +79,7 @@ export class MethodJob implements Job, Run {
     const length = pathLength(waypoints), lowerBound = Math.min(distance(start, goal), length);
     const bound = Math.min((modelBound ?? 0) * this.#airspace.graph.frame.resolution, length);
     return {
+      frame: "map",
       waypoints,
       length,
       cost: length,

@@ -1,0 +1,80 @@
+// Obstacles in the caller's frame. They are kept in the map's.
+import type { Point2 } from "../../geometry/outline.ts";
+import { type Box, type Point, pointOf } from "../../geometry/point.ts";
+import { fields, validate } from "../../support/validate.ts";
+import {
+  columnOf,
+  type Obstacle,
+  ObstacleBodySchema,
+  type ObstacleEdit,
+  parseEdit,
+  type Shape,
+} from "../live/keep-out.ts";
+import type { ObstacleList } from "../live/obstacle-set.ts";
+import { Frame, FRAME_FIELDS, type PlacedMap } from "./frame.ts";
+import { carryHeights, carryOutline, withoutAntimeridian } from "./framed-requests.ts";
+
+type Convert = (point: Point) => Point;
+
+/** What a flat box is widened by to become a prism, which needs an area: about a millimetre. */
+const HAIR_METRES = 1e-3, HAIR_DEGREES = 1e-8;
+
+const FrameChoiceSchema = fields(FRAME_FIELDS);
+
+/** @throws CellpathError `invalid_request` or `no_georeference`. */
+export function editInMap(request: unknown, map: PlacedMap): ObstacleEdit {
+  const { frame: name, origin, ...edit } = parseEdit(withoutAntimeridian(request, map));
+  const frame = new Frame({ frame: name, origin }, map);
+  if (frame.name === "map") return edit;
+  const hair = frame.name === "wgs84" ? HAIR_DEGREES : HAIR_METRES;
+  const set = edit.set?.map((one) => carry(one, frame, (point) => frame.toMap(point, `A point of ${one.id}`), hair));
+  // Checked again, since the state file will hold these and must open.
+  return parseEdit({ ...edit, set });
+}
+
+/** The edit that a `PUT` of one obstacle makes. @throws CellpathError `invalid_request` or `no_georeference`. */
+export function obstacleInMap(id: string, request: unknown, map: PlacedMap): ObstacleEdit {
+  const { frame, origin, ...body } = validate(ObstacleBodySchema, withoutAntimeridian(request, map), "the request");
+  const set = [{ id, ...body }];
+  return frame || origin ? editInMap({ frame, origin, set }, map) : { set };
+}
+
+/** @throws CellpathError `invalid_request` or `no_georeference`. */
+export function listInFrame(list: Omit<ObstacleList, "frame">, choice: unknown, map: PlacedMap): ObstacleList {
+  const frame = new Frame(validate(FrameChoiceSchema, choice, "the request"), map);
+  const inFrame = (one: Obstacle): Obstacle => carry(one, frame, (point) => frame.fromMap(point), HAIR_METRES);
+  return { ...list, obstacles: frame.name === "map" ? list.obstacles : list.obstacles.map(inFrame), frame: frame.name };
+}
+
+/** Corners are converted, and edges run straight between them. A radius is always in metres. */
+function carry({ box, cylinder, prism, ...rest }: Obstacle, frame: Frame, convert: Convert, hair: number): Obstacle {
+  if (box) return { ...rest, ...carryBox(box, frame, convert, hair) };
+  const { minZ, maxZ } = carryHeights(frame, convert, (cylinder ?? prism)!);
+  const heights = { ...minZ !== undefined && { minZ }, ...maxZ !== undefined && { maxZ } };
+  return cylinder
+    ? {
+      ...rest,
+      cylinder: { centre: carryOutline(convert, [cylinder.centre])[0], radius: cylinder.radius, ...heights },
+    }
+    : { ...rest, prism: { polygon: carryOutline(convert, prism!.polygon), ...heights } };
+}
+
+/** A box stays one if the frames' axes are parallel, and becomes a prism if not. */
+function carryBox({ min, max }: Box, frame: Frame, convert: Convert, hair: number): Shape {
+  const cornersOf = (box: Box) => carryOutline(convert, columnOf({ box }).outline as Point2[]);
+  const isParallel = cornersOf({ min, max })
+    .every(([x, y], i, corners) => x === corners.at(i - 1)![0] || y === corners.at(i - 1)![1]);
+  if (isParallel) {
+    const [a, b] = [convert(min), convert(max)];
+    return {
+      box: { min: pointOf((axis) => Math.min(a[axis], b[axis])), max: pointOf((axis) => Math.max(a[axis], b[axis])) },
+    };
+  }
+  const widened = pointOf((axis) => Math.max(max[axis], min[axis] + hair));
+  return {
+    prism: {
+      polygon: cornersOf({ min, max: widened }),
+      ...carryHeights(frame, convert, { minZ: min[2], maxZ: max[2] }),
+    },
+  };
+}

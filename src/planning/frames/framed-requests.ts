@@ -1,0 +1,131 @@
+// Plans and validations in the caller's frame. The planner itself knows only the map's.
+import { wrapDegrees } from "../../geometry/local-plane.ts";
+import type { Polygon } from "../../geometry/outline.ts";
+import { clamp, type Point } from "../../geometry/point.ts";
+import { CellpathError } from "../../support/errors.ts";
+import { parsePlanRequest, type Plan, type PlanRequest, type Query } from "../plan.ts";
+import { parseValidateRequest, type Validation } from "../validation.ts";
+import { Frame, type PlacedMap } from "./frame.ts";
+
+/** The fields whose checks compare longitudes, and how deep in a request they may lie. */
+const OUTLINE_FIELDS = ["fence", "polygon", "min", "max"], OUTLINE_DEPTH = 6;
+
+export type Limits = Pick<PlanRequest, "minZ" | "maxZ" | "fence">;
+
+/** A plan request, checked and carried into the map's frame, and the way back for its outcome. */
+export class FramedPlan {
+  readonly query: Query;
+  readonly frame: Frame;
+  readonly #asked: Query;
+
+  /** @throws CellpathError `invalid_request` or `no_georeference`. */
+  constructor(request: unknown, map: PlacedMap) {
+    const asked = this.#asked = parsePlanRequest(withoutAntimeridian(request, map));
+    const frame = this.frame = new Frame(asked, map), { via, previous } = asked;
+    this.query = frame.name === "map" ? asked : {
+      ...asked,
+      ...limitsInMap(frame, asked),
+      frame: "map",
+      origin: undefined,
+      start: frame.toMap(asked.start, "start"),
+      goal: frame.toMap(asked.goal, "goal"),
+      via: via && pathInMap(frame, via, "via"),
+      previous: previous && pathInMap(frame, previous, "previous"),
+    };
+  }
+
+  reply(plan: Plan): Plan {
+    if (this.frame.name === "map") return plan;
+    const { escape } = plan, waypoints = plan.waypoints.map((point) => this.#inFrame(point));
+    return {
+      ...plan,
+      frame: this.frame.name,
+      waypoints,
+      ...escape && { escape: { ...escape, from: this.#asked.start, to: waypoints[0] } },
+    };
+  }
+
+  /** The points that were asked for come back exactly, and no rounding takes a turn past a height limit. */
+  #inFrame(point: Point): Point {
+    const visits = ({ start, via = [], goal }: Query): Point[] => [start, ...via, goal];
+    const visit = visits(this.query).findIndex((other) => other.every((at, axis) => at === point[axis]));
+    if (visit >= 0) return visits(this.#asked)[visit];
+    const { minZ = -Infinity, maxZ = Infinity } = this.#asked, [a, b, height] = this.frame.fromMap(point);
+    return [a, b, clamp(height, minZ, maxZ)];
+  }
+}
+
+/** A path to validate, in the map's frame, and the way back for the verdict. */
+export class FramedValidation {
+  readonly waypoints: readonly Point[];
+  readonly frame: Frame;
+  readonly #isNamed: boolean;
+
+  /** @throws CellpathError `invalid_request` or `no_georeference`. */
+  constructor(request: unknown, map: PlacedMap) {
+    const asked = parseValidateRequest(request);
+    this.frame = new Frame(asked, map);
+    this.waypoints = pathInMap(this.frame, asked.waypoints, "waypoints");
+    this.#isNamed = asked.frame !== undefined;
+  }
+
+  reply(verdict: Validation): Validation {
+    const frame = this.frame.name;
+    if (verdict.valid) return this.#isNamed ? { ...verdict, frame } : verdict;
+    return { ...verdict, point: this.frame.fromMap(verdict.point), frame };
+  }
+}
+
+/** An error about points of the map, for a caller in another frame. */
+export function errorInFrame(frame: Frame, error: unknown): unknown {
+  if (frame.name === "map" || !(error instanceof CellpathError)) return error;
+  const { code, message, details } = error, { nearestFree } = details;
+  return new CellpathError(
+    code,
+    /\(-?\d[^)]*, -?\d/.test(message) ? `${message} These points are the map's x, y and z.` : message,
+    nearestFree ? { ...details, nearestFree: frame.fromMap(nearestFree), frame: frame.name } : details,
+  );
+}
+
+export function pathInMap(frame: Frame, points: readonly Point[], field: string): Point[] {
+  return points.map((point, i) => frame.toMap(point, `${field}[${i}]`));
+}
+
+/** `minZ` and `maxZ` bound the frame's third coordinate, so in `ned` they change places. */
+export function limitsInMap(frame: Frame, { minZ, maxZ, fence }: Limits): Limits {
+  const convert = (point: Point): Point => frame.toMap(point, "A corner of fence");
+  return { ...carryHeights(frame, convert, { minZ, maxZ }), fence: fence && carryOutline(convert, fence) };
+}
+
+export function carryHeights(frame: Frame, convert: (point: Point) => Point, limits: Limits): Limits {
+  const [low, high] = [limits.minZ, limits.maxZ].map((z) => z === undefined ? z : convert([0, 0, z])[2]);
+  return frame.name === "ned" ? { minZ: high, maxZ: low } : { minZ: low, maxZ: high };
+}
+
+export function carryOutline(convert: (point: Point) => Point, corners: Polygon): Polygon {
+  return corners.map(([a, b]) => {
+    const [x, y] = convert([a, b, 0]);
+    return [x, y];
+  });
+}
+
+/**
+ * An unchecked request, with the longitudes of its outlines within half a turn of the map's. A fence across the
+ * antimeridian would otherwise seem to cross itself, and a box to be inside out.
+ */
+export function withoutAntimeridian(request: unknown, { georeference }: PlacedMap): unknown {
+  if (!georeference || (request as PlanRequest | null)?.frame !== "wgs84") return request;
+  const visit = (value: unknown, isOutline: boolean, depth: number): unknown => {
+    if (typeof value !== "object" || value === null || depth > OUTLINE_DEPTH) return value;
+    if (!Array.isArray(value)) {
+      const entries = Object.entries(value);
+      return Object.fromEntries(
+        entries.map(([key, one]) => [key, visit(one, OUTLINE_FIELDS.includes(key), depth + 1)]),
+      );
+    }
+    return isOutline && typeof value[1] === "number" && Math.abs(value[1]) <= 180
+      ? value.with(1, wrapDegrees(value[1], georeference.longitude))
+      : value.map((one) => visit(one, isOutline, depth + 1));
+  };
+  return visit(request, false, 0);
+}
