@@ -3,7 +3,9 @@ import { extentOf, isCircle } from "../geometry/outline.ts";
 import { type Box, clamp, formatPoint, pathLength, type Point, pointOf } from "../geometry/point.ts";
 import type { CellGraph } from "../graph/cell-graph.ts";
 import { columnOf, type Obstacle } from "../planning/live/keep-out.ts";
+import { boxAround } from "./box-around.ts";
 import { COLOURS } from "./colours.ts";
+import { escapeMarkup } from "./escape-markup.ts";
 import { cutAlong, type Section, SHADES, type Sight } from "./section.ts";
 import { ticksBetween } from "./ticks.ts";
 
@@ -77,12 +79,6 @@ export function drawPlanSvg(graph: CellGraph, waypoints: readonly Point[], obsta
   ].join("\n");
 }
 
-function boxAround(points: readonly Point[]): Box {
-  const extreme = (pick: typeof Math.min): Point =>
-    pointOf((axis) => points.reduce((found, point) => pick(found, point[axis]), points[0][axis]));
-  return { min: extreme(Math.min), max: extreme(Math.max) };
-}
-
 function sidesOf({ min, max }: Box): Point {
   return pointOf((axis) => max[axis] - min[axis]);
 }
@@ -135,7 +131,7 @@ function drawSection(plot: Plot, { columns, rows, pixel, shades }: Section, reso
 function drawKeepOut({ sight, shown, x, y }: Plot, obstacle: Obstacle): string {
   const { outline, minZ, maxZ } = columnOf(obstacle), extent = extentOf(outline);
   const element = (name: string, shape: string): string =>
-    `<${name} class="keep-out" ${shape} ${KEEP_OUT}><title>${escapeText(obstacle.id)}</title></${name}>`;
+    `<${name} class="keep-out" ${shape} ${KEEP_OUT}><title>${escapeMarkup(obstacle.id)}</title></${name}>`;
   if (sight !== FROM_ABOVE) {
     if (minZ > shown.max[2] || maxZ < shown.min[2]) return "";
     const [low, high] = [minZ, maxZ].map((z) => y(clamp(z, shown.min[2], shown.max[2])));
@@ -210,10 +206,6 @@ function drawLegend(graph: CellGraph, hasKeepOuts: boolean): string[] {
 
 function text(x: number, y: number, words: string, attributes = ""): string {
   return `<text x="${rounded(x)}" y="${rounded(y)}" ${attributes}>${words}</text>`;
-}
-
-function escapeText(words: string): string {
-  return words.replace(/[<>&]/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
 function rounded(value: number, decimals = 2): number {

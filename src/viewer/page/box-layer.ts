@@ -1,0 +1,133 @@
+import {
+  Color,
+  DoubleSide,
+  Float32BufferAttribute,
+  Group,
+  InstancedBufferGeometry,
+  InstancedInterleavedBuffer,
+  InterleavedBufferAttribute,
+  Mesh,
+  ShaderMaterial,
+  type Vector2,
+} from "../../deps/three.ts";
+import { boxCount, type Boxes } from "../../geometry/boxes.ts";
+
+/** In voxels, and shared by all layers. */
+export interface Heights {
+  /** What is drawn. Boxes are shortened to it, so that their cut faces are closed. */
+  readonly slice: { value: Vector2 };
+  /** What the shades of the solid layer run between. */
+  readonly ramp: { value: Vector2 };
+}
+
+export interface Look {
+  /** Solid hides what is behind it, a shell tints it once, and glass tints it once for each box. */
+  readonly kind: "solid" | "shell" | "glass";
+  readonly colour: string;
+  readonly opacity: number;
+  /** Whether to show each box by itself, and not only the shape of them all. */
+  readonly outlined: boolean;
+  /** Where layers have faces in one plane, the lowest rank shows. */
+  readonly rank: number;
+}
+
+const VERTEX_SHADER = `
+attribute vec3 low, high;
+uniform vec2 slice;
+varying vec3 fromLow, toHigh;
+varying float height;
+flat varying vec3 facing;
+flat varying float isCut, tint;
+
+void main() {
+  vec3 from = vec3(low.xy, max(low.z, slice.x)), to = vec3(high.xy, min(high.z, slice.y));
+  // Of each two opposite faces only one can be seen, and without perspective it is the same one for every box.
+  vec3 isHighSide = step(0.0, vec3(viewMatrix[0][2], viewMatrix[1][2], viewMatrix[2][2]));
+  vec3 place = mix(from, to, position + normal * isHighSide);
+  fromLow = place - from;
+  toHigh = to - place;
+  height = place.z;
+  facing = normal * (2.0 * isHighSide - 1.0);
+  isCut = float(facing.z > 0.0 ? high.z > slice.y : facing.z < 0.0 && low.z < slice.x);
+  tint = fract(float(gl_InstanceID % 4096) * 0.618034);
+  gl_Position = from.z < to.z ? projectionMatrix * viewMatrix * vec4(place, 1.0) : vec4(2.0, 2.0, 2.0, 1.0);
+}`;
+
+const FRAGMENT_SHADER = `
+uniform vec3 colour;
+uniform float opacity;
+uniform vec2 ramp;
+varying vec3 fromLow, toHigh;
+varying float height;
+flat varying vec3 facing;
+flat varying float isCut, tint;
+
+void main() {
+  float light = dot(abs(facing), vec3(0.70, 0.85, facing.z > 0.0 ? 1.0 : 0.6));
+  vec4 paint = vec4(colour * light, opacity);
+  #ifdef SOLID
+    float share = clamp((height - ramp.x) / (ramp.y - ramp.x), 0.0, 1.0);
+    paint.rgb = isCut > 0.0 ? colour : light * mix(vec3(0.66, 0.73, 0.82), vec3(0.97, 0.96, 0.93), share);
+  #endif
+  #ifdef OUTLINED
+    vec3 perPixel = max(fwidth(fromLow), 1e-6), across = abs(facing) * 1e6;
+    vec3 toEdge = min(fromLow, toHigh) / perPixel + across, sides = (fromLow + toHigh) / perPixel + across;
+    // The outlines of boxes that are a few pixels wide would be all there was to see.
+    float edge = (1.0 - smoothstep(0.4, 1.3, min(toEdge.x, min(toEdge.y, toEdge.z))))
+      * smoothstep(1.0, 7.0, min(sides.x, min(sides.y, sides.z)));
+    paint = mix(vec4(mix(paint.rgb, vec3(1.0), 0.45 * tint), opacity), vec4(0.7 * colour, 0.4 + opacity), edge);
+  #endif
+  gl_FragColor = paint;
+}`;
+
+/** Any number of boxes in one draw call, or in two for a shell, straight from the graph file's integers. */
+export class BoxLayer extends Group {
+  readonly #meshes: Mesh[];
+
+  constructor(boxes: Boxes, heights: Heights, { kind, colour, opacity, outlined, rank }: Look) {
+    super();
+    const paint = new ShaderMaterial({
+      vertexShader: VERTEX_SHADER,
+      fragmentShader: FRAGMENT_SHADER,
+      uniforms: { ...heights, colour: { value: new Color(colour) }, opacity: { value: opacity } },
+      defines: { SOLID: kind === "solid", OUTLINED: outlined },
+      side: DoubleSide,
+      transparent: kind !== "solid",
+      depthWrite: kind !== "glass",
+      polygonOffset: true,
+      polygonOffsetFactor: rank / 4,
+      polygonOffsetUnits: 4 * rank,
+    });
+    // A shell's depth is drawn first, so that only its nearest faces are painted, and not those between its boxes.
+    const depthOnly = Object.assign(paint.clone(), { colorWrite: false, uniforms: paint.uniforms });
+    this.#meshes = (kind === "shell" ? [depthOnly, paint] : [paint]).map((material, pass) =>
+      Object.assign(new Mesh(undefined, material), { frustumCulled: false, renderOrder: 2 * rank + pass })
+    );
+    this.add(...this.#meshes);
+    this.setBoxes(boxes);
+  }
+
+  setBoxes(boxes: Boxes): void {
+    const geometry = threeFaces(), corners = new InstancedInterleavedBuffer(boxes, 6);
+    geometry.setAttribute("low", new InterleavedBufferAttribute(corners, 3, 0));
+    geometry.setAttribute("high", new InterleavedBufferAttribute(corners, 3, 3));
+    geometry.instanceCount = boxCount(boxes);
+    this.#meshes[0].geometry.dispose();
+    for (const mesh of this.#meshes) Object.assign(mesh, { geometry, visible: boxes.length > 0 });
+  }
+}
+
+/** The faces of a unit cube that meet at its low corner. */
+function threeFaces(): InstancedBufferGeometry {
+  const positions: number[] = [], normals: number[] = [], indices: number[] = [];
+  for (let axis = 0; axis < 3; axis++) {
+    for (let corner = 0; corner < 4; corner++) {
+      positions.push(...[0, 0, 0].with((axis + 1) % 3, corner & 1).with((axis + 2) % 3, corner >> 1));
+      normals.push(...[0, 0, 0].with(axis, 1));
+    }
+    indices.push(...[0, 1, 2, 2, 1, 3].map((corner) => 4 * axis + corner));
+  }
+  return new InstancedBufferGeometry().setIndex(indices)
+    .setAttribute("position", new Float32BufferAttribute(positions, 3))
+    .setAttribute("normal", new Float32BufferAttribute(normals, 3));
+}

@@ -1,0 +1,67 @@
+// What to show of a map before the user has touched anything.
+import type { Boxes } from "../../geometry/boxes.ts";
+import { along, type Box, distance, type Point, pointOf } from "../../geometry/point.ts";
+import { BoxRegion } from "../../geometry/regions.ts";
+import type { CellMap } from "./cell-map.ts";
+
+/** Columns along each side that are probed for a ceiling. */
+const PROBES = 48;
+
+/** A map is indoors if at some height this share of its built-on columns is a room. */
+const INDOOR_SHARE = 0.3;
+
+/** The box around the obstacles, or the whole map if it has none. */
+export function builtUpBox({ boxes: { occupiedBoxes }, extent }: CellMap): Box {
+  if (occupiedBoxes.length === 0) return { min: [0, 0, 0], max: extent };
+  const extreme = (pick: typeof Math.min, first: number): number => {
+    let found = occupiedBoxes[first];
+    for (let at = first; at < occupiedBoxes.length; at += 6) found = pick(found, occupiedBoxes[at]);
+    return found;
+  };
+  return { min: pointOf((axis) => extreme(Math.min, axis)), max: pointOf((axis) => extreme(Math.max, axis + 3)) };
+}
+
+/** The height, in voxels, at which to take the roof off, or null if there is little under one. */
+export function findCeilingCut(map: CellMap, builtUp: Box): number | null {
+  const rooms = new Uint32Array(map.frame.size[2]), column = new BoxRegion(), boxes = map.boxes.occupiedBoxes;
+  let builtOn = 0;
+  for (let probe = 0; probe < PROBES ** 2; probe++) {
+    const [x, y] = [probe % PROBES, Math.floor(probe / PROBES)].map((step, axis) =>
+      Math.floor(along(builtUp.min, builtUp.max, (step + 0.5) / PROBES)[axis]) + 0.5
+    );
+    const found: number[] = [];
+    map.occupiedIndex.some(column.around([x, y, 0, x, y, rooms.length], 0, 0), (box) => void found.push(box));
+    if (found.length > 0) builtOn++;
+    // Below a floating structure is open air. Below one that stands on the map's floor is a room.
+    for (const [low, high] of gapsBetween(boxes, found, builtUp.min[2] === 0)) {
+      for (let z = low; z < high; z++) rooms[z]++;
+    }
+  }
+  const most = rooms.reduce((a, b) => Math.max(a, b));
+  if (most <= INDOOR_SHARE * builtOn) return null;
+  // In the highest storey that is nearly as roomy as any, and low enough to pass under lamps and lintels.
+  const top = rooms.findLastIndex((count) => count >= 0.8 * most);
+  const bottom = rooms.findLastIndex((count, z) => z < top && count < 0.5 * most) + 1;
+  return Math.ceil(bottom + 0.7 * (top + 1 - bottom));
+}
+
+function gapsBetween(boxes: Boxes, stacked: number[], startsOnFloor: boolean): [number, number][] {
+  const spans = stacked.map((box) => [boxes[6 * box + 2], boxes[6 * box + 5]]).sort(([a], [b]) => a - b);
+  return spans.map(([low], i) => [i > 0 ? spans[i - 1][1] : startsOnFloor ? 0 : low, low]);
+}
+
+/** A start and a goal, in voxels, that a path joins: low down, on opposite sides of the obstacles. */
+export function suggestEnds(map: CellMap, { min, max }: Box, ceiling: number | null): [Point, Point] | null {
+  const z = min[2] + ((ceiling ?? max[2]) - min[2]) * (min[2] > 0 || ceiling !== null ? 0.5 : 0.1);
+  const [start, goal] = [min, max].map(([x, y]) => nearestInMainPart(map, [x, y, z]));
+  return start && goal && [start, goal];
+}
+
+function nearestInMainPart(map: CellMap, target: Point): Point | null {
+  let nearest: Point | null = null, least = Infinity;
+  map.isInMainPart.forEach((isIn, cell) => {
+    const point = map.voxelIn(cell, target), away = distance(point, target);
+    if (isIn && away < least) nearest = point, least = away;
+  });
+  return nearest;
+}

@@ -1,0 +1,97 @@
+import { along, distance, pathLength, type Point } from "../../geometry/point.ts";
+import type { Obstacle } from "../../planning/live/keep-out.ts";
+import type { ObstacleList } from "../../planning/live/obstacle-set.ts";
+import { roundStep, tidy } from "../ticks.ts";
+import { call } from "./api.ts";
+import type { CellMap } from "./cell-map.ts";
+import { byId, html } from "./dom.ts";
+import { readNumbers, writeNumbers } from "./numbers.ts";
+import { attempt, onSubmit } from "./problem.ts";
+
+export interface KeepOutListener {
+  /** The service's list is another than was last shown. */
+  onList(obstacles: readonly Obstacle[]): void;
+  /** The user has added or removed one. */
+  onEdit(): Promise<void>;
+}
+
+/** Adds, lists and removes live obstacles. The service's list is the only one, so a reload or a second tab agrees. */
+export class KeepOutPanel {
+  readonly #listener: KeepOutListener;
+  /** Metres that a dropped centre is rounded to. */
+  readonly #grain: number;
+  #list: Pick<ObstacleList, "revision" | "obstacles"> = { revision: -1, obstacles: [] };
+  #added = 0;
+
+  constructor({ extent, frame: { resolution } }: CellMap, listener: KeepOutListener) {
+    this.#listener = listener;
+    this.#grain = 10 ** Math.floor(Math.log10(resolution / 2));
+    field("radius").value = String(tidy(roundStep(resolution * Math.max(Math.min(extent[0], extent[1]) / 50, 1))));
+    onSubmit("keep-out", () => {
+      const { value, dataset } = field("centre");
+      return this.#add(readNumbers(value.trim() || (dataset.suggested ?? ""), 2, "centre"));
+    });
+  }
+
+  get revision(): number {
+    return this.#list.revision;
+  }
+
+  /** An empty centre means the middle of the path, where a keep-out is sure to matter. */
+  suggestOn(waypoints: readonly Point[] | undefined): void {
+    const suggested = waypoints ? writeNumbers(this.#rounded(halfway(waypoints))) : "";
+    field("centre").dataset.suggested = suggested;
+    field("centre").placeholder = suggested || "x, y";
+  }
+
+  dropAt(point: Point): Promise<void> {
+    return this.#add(this.#rounded(point));
+  }
+
+  async refresh(): Promise<void> {
+    const list: ObstacleList = await (await call("GET", "v1/obstacles")).json();
+    if (list.revision <= this.#list.revision) return;
+    this.#list = list;
+    byId("keep-outs").replaceChildren(...list.obstacles.map((obstacle) => this.#itemFor(obstacle)));
+    this.#listener.onList(list.obstacles);
+  }
+
+  async #add(centre: readonly number[]): Promise<void> {
+    const [radius] = readNumbers(field("radius").value, 1, "radius");
+    const [maxZ] = field("top").value.trim() ? readNumbers(field("top").value, 1, "top") : [];
+    await this.refresh();
+    let id: string;
+    do id = `keep-out-${++this.#added}`; while (this.#list.obstacles.some((obstacle) => obstacle.id === id));
+    await this.#edit({ set: [{ id, cylinder: { centre, radius, maxZ } }] });
+  }
+
+  async #edit(edit: object): Promise<void> {
+    await call("PATCH", "v1/obstacles", edit);
+    await Promise.all([this.#listener.onEdit(), this.refresh()]);
+  }
+
+  #itemFor({ id, cylinder, box }: Obstacle): HTMLElement {
+    const remove = html("button", { type: "button", "aria-label": `Remove ${id}` }, "Remove");
+    remove.onclick = () => attempt(() => this.#edit({ remove: [id] }));
+    const shape = cylinder ? `${cylinder.radius} m around ${writeNumbers(cylinder.centre)}` : box ? "a box" : "a prism";
+    return html("li", {}, html("span", {}, `${id}: ${shape}`), remove);
+  }
+
+  #rounded([x, y]: Point): number[] {
+    return [x, y].map((metres) => tidy(Math.round(metres / this.#grain) * this.#grain));
+  }
+}
+
+function field(id: string): HTMLInputElement {
+  return byId(id);
+}
+
+function halfway(waypoints: readonly Point[]): Point {
+  let left = pathLength(waypoints) / 2;
+  for (let i = 1; i < waypoints.length; i++) {
+    const leg = distance(waypoints[i - 1], waypoints[i]);
+    if (left < leg) return along(waypoints[i - 1], waypoints[i], left / leg);
+    left -= leg;
+  }
+  return waypoints[0];
+}

@@ -1,0 +1,118 @@
+// The page's entry: loads the map, and joins the panels to each other and to the view.
+import { boxCount } from "../../geometry/boxes.ts";
+import type { Box } from "../../geometry/point.ts";
+import { toFailure } from "../../support/errors.ts";
+import { tidy } from "../ticks.ts";
+import { call } from "./api.ts";
+import { CellMap } from "./cell-map.ts";
+import { byId, oncePerFrame, say } from "./dom.ts";
+import { builtUpBox, findCeilingCut, suggestEnds } from "./first-sight.ts";
+import { KeepOutPanel } from "./keep-out-panel.ts";
+import { setUpLayersPanel } from "./layers-panel.ts";
+import { MapView, type Paths } from "./map-view.ts";
+import { setUpMissionPanel, showWarnings } from "./mission-panel.ts";
+import { setUpPickTools, TOOLS } from "./pick-tools.ts";
+import { showProblem } from "./problem.ts";
+import { showResults } from "./results-panel.ts";
+import { RoutePanel } from "./route-panel.ts";
+import { METHOD_COLOURS, Runs } from "./runs.ts";
+import { type Bearing, Stage } from "./stage.ts";
+
+const NO_WEBGL = "This browser has no WebGL 2, so the map cannot be drawn. Turn on its hardware acceleration, or use " +
+  "another. You can still type a start and a goal, plan, and download the mission.";
+
+/** Of a run's earlier paths, the first and this many of the latest are drawn. */
+const TRAIL = 6;
+
+async function start(): Promise<void> {
+  const map = new CellMap(new Uint8Array(await (await call("GET", "map.cellgraph")).arrayBuffer()));
+  const builtUp = builtUpBox(map),
+    ceiling = findCeilingCut(map, builtUp),
+    view = openView(map, builtUp, ceiling !== null);
+  byId("facts").textContent = describe(map);
+  setUpLayersPanel(map, view, ceiling ?? map.frame.size[2]);
+
+  const showRuns = oncePerFrame(() => {
+    const paths = pathsOf(runs, map);
+    view?.showPaths(paths);
+    showResults(runs, boxCount(paths.cells));
+    showWarnings([]);
+    keepOuts.suggestOn(runs.path?.waypoints);
+    enable("stop", runs.isBusy);
+    enable("download", !!runs.path && runs.chosen?.state === "over");
+    enable("view-path", !!runs.path);
+    if (runs.path && runs.path.revision > keepOuts.revision) keepOuts.refresh().catch(showProblem);
+  });
+  const runs = new Runs(showRuns), route = new RoutePanel(runs, (start, goal) => view?.showEnds(start, goal));
+  const keepOuts = new KeepOutPanel(map, {
+    onList: (obstacles) => view?.showKeepOuts(obstacles),
+    async onEdit(): Promise<void> {
+      const replaced = runs.path?.waypoints ?? runs.replaced, hasPlanned = runs.all.length > 0;
+      runs.clear();
+      if (hasPlanned) await route.plan(replaced);
+    },
+  });
+  setUpMissionPanel(runs, !!map.georeference);
+  if (view) {
+    setUpPickTools(view, (tool, point) => tool === "keep-out" ? keepOuts.dropAt(point) : route.moveEnd(tool, point));
+  } else for (const tool of TOOLS) enable(`pick-${tool}`, false);
+  addEventListener("resize", showRuns);
+
+  suggestEnds(map, builtUp, ceiling)?.forEach((point, i) => route.setEnd(i ? "goal" : "start", map.inMetres(point)));
+  showRuns();
+  await keepOuts.refresh();
+  say("notice", view ? "" : NO_WEBGL);
+  byId("controls").inert = false;
+}
+
+function openView(map: CellMap, builtUp: Box, isIndoors: boolean): MapView | null {
+  const canvas = byId<HTMLCanvasElement>("scene"),
+    context = canvas.getContext("webgl2", { antialias: false, depth: false });
+  if (!context) {
+    canvas.hidden = byId("views").hidden = true;
+    return null;
+  }
+  const view = new MapView(map, new Stage(canvas, context, map.extent), builtUp);
+  // A long map lies across the screen, and rooms are seen from high enough to look over their walls.
+  const [x, y] = map.extent, facing = y > 1.5 * x ? 90 : 0, isLong = Math.max(x / y, y / x) > 1.5;
+  const bearings: Record<string, Bearing> = {
+    oblique: [facing + (isLong ? 14 : 24), isIndoors ? 56 : 38],
+    top: [0, 89.999],
+    side: [facing, 0],
+  };
+  for (const [name, bearing] of Object.entries(bearings)) byId(`view-${name}`).onclick = () => view.frameMap(bearing);
+  byId("view-path").onclick = () => view.framePath();
+  view.frameMap(bearings.oblique);
+  return view;
+}
+
+function pathsOf({ all, chosen, path, replaced }: Runs, map: CellMap): Paths {
+  const traces = all.filter((run) => run.paths.length > 0)
+    .map((run) => ({ run, waypoints: run.paths.at(-1)!.waypoints, colour: METHOD_COLOURS[run.method] }));
+  const longer = all.length === 1 && path ? chosen!.paths.filter(({ length }) => length > path.length) : [];
+  const trail = longer.filter((_, i) => i === 0 || i >= longer.length - TRAIL).map(({ waypoints }) => waypoints);
+  return {
+    chosen: traces.find(({ run }) => run === chosen) ?? null,
+    cells: map.cellsCrossed(path?.waypoints ?? []),
+    others: traces.filter(({ run }) => run !== chosen),
+    earlier: replaced ? [replaced] : trail,
+  };
+}
+
+function describe({ extent, frame: { resolution }, clearance, georeference }: CellMap): string {
+  return [
+    `${extent.map((voxels) => tidy(Number((voxels * resolution).toFixed(2)))).join(" × ")} m`,
+    `voxels of ${tidy(resolution)} m`,
+    clearance > 0 ? `clearance ${clearance} m` : "no clearance: paths may touch obstacles",
+    georeference
+      ? `near ${georeference.latitude.toFixed(4)}°, ${georeference.longitude.toFixed(4)}°`
+      : "no georeference",
+  ].join("  ·  ");
+}
+
+function enable(id: string, isEnabled: boolean): void {
+  byId<HTMLButtonElement>(id).disabled = !isEnabled;
+}
+
+await start().catch((error) => say("notice", toFailure(error).message));
+document.body.ariaBusy = "false";
