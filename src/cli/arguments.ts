@@ -42,5 +42,5 @@ export function example(line: string): string {
 export async function refuseToOverwrite(input: string, output: string): Promise<void> {
   const [from, to] = await Promise.all([input, output].map((path) => Deno.realPath(path).catch(() => null)));
   if (from === null || from !== to) return;
-  throw new CellpathError("invalid_request", `${quotePath(output)} is the input. Give -o another name.`);
+  throw new CellpathError("invalid_request", `${quotePath(output)} is the input. Give the output another name.`);
 }

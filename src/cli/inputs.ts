@@ -1,13 +1,14 @@
-// The files that `plan` and `validate` read besides the graph. Each may be what the service or `plan --json` gave.
+// The files that commands read besides the graph. Each may be what the service or `plan --json` gave.
 import { decodeText } from "../maps/text-encoding.ts";
+import type { FrameChoice } from "../planning/frames/frame.ts";
 import type { Planner } from "../planning/planner.ts";
-import { CellpathError, quotePath } from "../support/errors.ts";
+import { CellpathError, quote, quotePath } from "../support/errors.ts";
 import { readWholeFile } from "../support/files.ts";
 
 const MAX_BYTES = 4 * 2 ** 20;
 
-/** The list in a JSON file, which is either all of it or one field of it. */
-export async function readList<Item>(path: string, field: string): Promise<Item[]> {
+/** The list in a JSON file, which is either all of it or one field of it, and the frame that the file names. */
+export async function readList<Item>(path: string, field: string): Promise<FrameChoice & { list: Item[] }> {
   const bytes = await readWholeFile(path, MAX_BYTES);
   let json;
   try {
@@ -15,19 +16,38 @@ export async function readList<Item>(path: string, field: string): Promise<Item[
   } catch {
     throw new CellpathError("file_error", `${quotePath(path)} is not JSON. Give a list, or an object with "${field}".`);
   }
-  const list = Array.isArray(json) ? json : json?.[field];
-  if (Array.isArray(list)) return list;
+  if (Array.isArray(json)) return { list: json };
+  if (Array.isArray(json?.[field])) return { list: json[field], frame: json.frame, origin: json.origin };
   throw new CellpathError(
     "file_error",
     `${quotePath(path)} has no ${field}. Give a list, or an object with "${field}".`,
   );
 }
 
-export async function addObstacles(planner: Planner, path: string | undefined): Promise<void> {
+/** A file that names a frame is in that one, and any other is in the command's. */
+export function frameOfFile({ frame, origin }: FrameChoice, command: FrameChoice): FrameChoice {
+  if (frame === undefined) return { frame: command.frame, origin: command.origin };
+  return { frame, origin: origin ?? (frame === "ned" ? command.origin : undefined) };
+}
+
+export async function readPrevious<Item>(path: string, { frame = "map" }: FrameChoice): Promise<Item[]> {
+  const file = await readList<Item>(path, "waypoints");
+  if ((file.frame ?? frame) === frame) return file.list;
+  throw new CellpathError(
+    "invalid_request",
+    `${quotePath(path)} is in the frame ${quote(String(file.frame))}, not ${frame}. Use the same --frame for both.`,
+  );
+}
+
+export async function addObstacles(
+  planner: Planner,
+  path: string | undefined,
+  command: FrameChoice = {},
+): Promise<void> {
   if (path === undefined) return;
-  const set = await readList<never>(path, "obstacles");
+  const file = await readList<never>(path, "obstacles");
   try {
-    planner.updateObstacles({ set });
+    planner.updateObstacles({ set: file.list, ...frameOfFile(file, command) });
   } catch (error) {
     if (!(error instanceof CellpathError)) throw error;
     throw new CellpathError(

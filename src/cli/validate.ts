@@ -1,26 +1,33 @@
 import type { Command } from "../deps/commander.ts";
 import { formatPoint, type Point } from "../geometry/point.ts";
 import { example } from "./arguments.ts";
+import { addFrameFlags, frameChoiceOf, type FrameFlags } from "./frame-flags.ts";
 import { print } from "./output.ts";
 
 export function addValidate(program: Command): void {
-  program.command("validate")
+  const command = program.command("validate")
     .description("Check that a path is safe; exit with 1 if it is not")
     .argument("<GRAPH>", "a .cellgraph file")
     .argument("<PATH>", "a JSON list of waypoints, or what plan --json printed")
     .option("--obstacles <FILE>", "a JSON list of keep-outs, or what GET /v1/obstacles answered")
-    .option("--json", "print what POST /v1/validate would answer")
+    .option("--json", "print what POST /v1/validate would answer");
+  addFrameFlags(command)
     .addHelpText("after", example("validate site.cellgraph path.json --obstacles cranes.json"))
     .action(validate);
 }
 
-async function validate(graph: string, path: string, flags: { obstacles?: string; json?: boolean }): Promise<void> {
+async function validate(
+  graph: string,
+  path: string,
+  flags: FrameFlags & { obstacles?: string; json?: boolean },
+): Promise<void> {
   const { loadGraph } = await import("../graph/graph-file.ts");
   const { Planner } = await import("../planning/planner.ts");
-  const { addObstacles, readList } = await import("./inputs.ts");
-  const waypoints = await readList<Point>(path, "waypoints"), planner = new Planner(await loadGraph(graph));
-  await addObstacles(planner, flags.obstacles);
-  const result = planner.validate(waypoints);
+  const { addObstacles, frameOfFile, readList } = await import("./inputs.ts");
+  const choice = frameChoiceOf(flags), file = await readList<Point>(path, "waypoints");
+  const planner = new Planner(await loadGraph(graph));
+  await addObstacles(planner, flags.obstacles, choice);
+  const result = planner.validate(file.list, frameOfFile(file, choice));
   if (flags.json) print(JSON.stringify(result));
   else if (result.valid) print("The path is safe.");
   else print(`The path is not safe: segment ${result.segment}, counted from 0, fails at ${formatPoint(result.point)}.`);

@@ -1,7 +1,7 @@
 import type { Point } from "../geometry/point.ts";
 import type { CellGraph } from "../graph/cell-graph.ts";
 import { CellpathError, fromFailure } from "../support/errors.ts";
-import type { FrameChoice, PlacedMap } from "./frames/frame.ts";
+import { type FrameChoice, type PlacedMap, placeOf } from "./frames/frame.ts";
 import { editInMap, listInFrame } from "./frames/framed-obstacles.ts";
 import { errorInFrame, FramedPlan, FramedValidation } from "./frames/framed-requests.ts";
 import { linkCells } from "./free-space.ts";
@@ -49,7 +49,7 @@ export class Planner {
 
   constructor(graph: CellGraph, options: PlannerOptions = {}) {
     const airspace = new Airspace(graph, linkCells(graph.searchCells), POOLS.spareCells);
-    this.#map = { bounds: graph.bounds, resolution: graph.frame.resolution, georeference: graph.georeference };
+    this.#map = placeOf(graph);
     this.#clock = options.clock ?? (() => performance.now());
     this.#scheduler = new Scheduler(airspace, POOLS, this.#clock, {
       improved: () => {},

@@ -3,6 +3,7 @@ import type { Point } from "../geometry/point.ts";
 import { CellpathError, type Failure, toFailure } from "../support/errors.ts";
 import type { Sliced } from "../support/sliced.ts";
 import type { Allowance } from "./cpu-governor.ts";
+import type { FreeSpace } from "./free-space.ts";
 import { type Airspace, isSameFence } from "./live/airspace.ts";
 import type { ShapeChange } from "./live/obstacle-set.ts";
 import { Laboratory } from "./paper/laboratory.ts";
@@ -122,7 +123,12 @@ export class Scheduler {
   }
 
   validate(waypoints: readonly Point[], settle: Settle<Validation>): void {
-    this.#addChore(this.#validate(waypoints), settle);
+    this.examine((space) => validatePath(space, waypoints), settle);
+  }
+
+  /** Does work that reads the free space, which stays as it is meanwhile. */
+  examine<Value>(work: (space: FreeSpace) => Sliced<Value>, settle: Settle<Value>): void {
+    this.#addChore(this.#examine(work), settle);
   }
 
   /** Changes the keep-outs. By the time that `settle` hears of it, every job has dropped a path that crosses one. */
@@ -216,8 +222,8 @@ export class Scheduler {
     settle(outcome);
   }
 
-  *#validate(waypoints: readonly Point[]): Sliced<Validation> {
-    return yield* validatePath(this.#airspace.live, waypoints);
+  *#examine<Value>(work: (space: FreeSpace) => Sliced<Value>): Sliced<Value> {
+    return yield* work(this.#airspace.live);
   }
 
   *#change(change: ShapeChange): Sliced<void> {

@@ -6,12 +6,15 @@ import type { FreeSpace } from "./free-space.ts";
 import { checkPath } from "./path-check.ts";
 import { WaypointsSchema } from "./schemas.ts";
 
-/** Whether a path is safe now, and if not, where it first fails. Segment 0 joins the first two waypoints. */
+/**
+ * Whether a path is safe now, and if not, where it first fails. Segment 0 joins the first two waypoints. `frame` is
+ * there if the request named one.
+ */
 export type Validation = { readonly valid: true; readonly frame?: FrameName } | {
   readonly valid: false;
   readonly segment: number;
   readonly point: Point;
-  readonly frame: FrameName;
+  readonly frame?: FrameName;
 };
 
 export const ValidateRequestSchema = fields({ waypoints: WaypointsSchema, ...FRAME_FIELDS });
@@ -23,5 +26,5 @@ export function parseValidateRequest(request: unknown): FrameChoice & { readonly
 
 export function* validatePath(space: FreeSpace, waypoints: readonly Point[]): Sliced<Validation> {
   const fault = yield* checkPath(space, waypoints.length === 1 ? [waypoints[0], waypoints[0]] : waypoints);
-  return fault ? { valid: false, ...fault, frame: "map" } : { valid: true };
+  return fault ? { valid: false, ...fault } : { valid: true };
 }

@@ -1,5 +1,6 @@
 import { type Context, Hono, methodNotAllowed } from "../deps/hono.ts";
 import type { GraphSummary } from "../graph/summary.ts";
+import { MissionRequest } from "../missions/mission-request.ts";
 import type { Frame } from "../planning/frames/frame.ts";
 import { editInMap, listInFrame, obstacleInMap } from "../planning/frames/framed-obstacles.ts";
 import { errorInFrame, FramedPlan, FramedValidation } from "../planning/frames/framed-requests.ts";
@@ -16,7 +17,7 @@ import type { Metrics } from "./metrics.ts";
 import type { ObstacleKeeper } from "./obstacle-keeper.ts";
 import { streamPlan } from "./plan-stream.ts";
 import type { PlannerLink, Ticket } from "./planner-link.ts";
-import { reply, replyWithFailure, wantsStream } from "./replies.ts";
+import { reply, replyWithFailure, replyWithMission, wantsStream } from "./replies.ts";
 
 export interface Services {
   /** The planner that takes new requests. There is none while one is being replaced. */
@@ -45,18 +46,23 @@ export function createApp({ address, token }: GatewaySetup, services: Services):
     context.set("leave", leave);
     return body;
   };
-  const isCurrent = (frame: Frame): boolean =>
-    frame.name === "map" || (!services.isMoving() && frame.suits(services.summary()));
-  /** Gives an outcome in the caller's frame, unless its points were converted for a graph that has since gone. */
-  const inFrame = <Value>(framed: { frame: Frame; reply(value: Value): Value }) => {
-    const { frame } = framed,
-      check = (): void => {
-        if (!isCurrent(frame)) busy("A graph with another georeference is being loaded.");
-      };
-    return {
-      reply: (value: Value): Value => (check(), framed.reply(value)),
-      refuse: (error: unknown): Promise<never> => (check(), Promise.reject(errorInFrame(frame, error))),
-    };
+  const isCurrent = (frame: Frame): boolean => !services.isMoving() && frame.suits(services.summary());
+  /** Waits for the planner's work on points that were converted for one graph, which may since have gone. */
+  const onEarth = async <Value>(frame: Frame, work: Promise<Value>): Promise<Value> => {
+    try {
+      return await work.finally(() => isCurrent(frame) || busy("A graph with another georeference is being loaded."));
+    } catch (error) {
+      throw errorInFrame(frame, error);
+    }
+  };
+  const inFrame = <Value>(frame: Frame, work: Promise<Value>): Promise<Value> =>
+    frame.name === "map" ? work : onEarth(frame, work);
+  const startPlan = (context: Context<Env>, { query, frame }: FramedPlan, onPath?: (plan: Plan) => void): Ticket => {
+    const tell = onPath && ((plan: Plan): void => frame.name === "map" || isCurrent(frame) ? onPath(plan) : undefined);
+    const { signal } = context.req.raw, { result, cancel } = planner().plan(query, context.get("arrival"), tell);
+    if (signal.aborted) cancel();
+    else signal.addEventListener("abort", cancel);
+    return { result: inFrame(frame, result), cancel };
   };
 
   app.use(async (context, next) => {
@@ -93,29 +99,32 @@ export function createApp({ address, token }: GatewaySetup, services: Services):
   });
 
   app.post("/v1/plan", async (context) => {
-    const framed = new FramedPlan(await read(queries, context), services.summary()), back = inFrame(framed);
-    const { signal } = context.req.raw;
+    const framed = new FramedPlan(await read(queries, context), services.summary());
     const begin = (onPath?: (plan: Plan) => void): Ticket => {
-      const tell = onPath && ((plan: Plan): void => void (isCurrent(framed.frame) && onPath(framed.reply(plan))));
-      const { result, cancel } = planner().plan(framed.query, context.get("arrival"), tell);
-      const ticket = { result: result.then(back.reply, back.refuse), cancel };
-      if (signal.aborted) ticket.cancel();
-      else signal.addEventListener("abort", ticket.cancel);
-      context.set("pending", ticket.result.then((plan) => ({ plan }), (error) => ({ failure: toFailure(error) })));
-      return ticket;
+      const { result, cancel } = startPlan(context, framed, onPath && ((plan) => onPath(framed.reply(plan))));
+      context.set("pending", result.then((plan) => ({ plan }), (error) => ({ failure: toFailure(error) })));
+      return { result: result.then((plan) => framed.reply(plan)), cancel };
     };
-    return wantsStream(context) ? await streamPlan(begin, signal) : reply(context, await begin().result);
+    return wantsStream(context)
+      ? await streamPlan(begin, context.req.raw.signal)
+      : reply(context, await begin().result);
   });
 
   app.post("/v1/validate", async (context) => {
     const framed = new FramedValidation(await read(queries, context), services.summary());
-    return reply(context, inFrame(framed).reply(await planner().validate(framed.waypoints)));
+    return reply(context, framed.reply(await inFrame(framed.frame, planner().validate(framed.waypoints))));
   });
 
-  app.get(
-    "/v1/obstacles",
-    (context) => reply(context, listInFrame(obstacles.list(), frameInQuery(context), services.summary())),
-  );
+  app.post("/v1/mission", async (context) => {
+    const mission = new MissionRequest(await read(queries, context), services.summary());
+    const planned = mission.plan ? await startPlan(context, mission.plan).result : undefined;
+    const points = await onEarth(mission.frame, planner().makeFlyable(mission.toFly(planned)));
+    return replyWithMission(mission.write(points, planned));
+  });
+
+  app.get("/v1/obstacles", (context) => {
+    return reply(context, listInFrame(obstacles.list(), frameInQuery(context), services.summary()));
+  });
   app.patch("/v1/obstacles", async (context) => {
     return reply(context, {
       revision: await obstacles.edit(editInMap(await read(edits, context), services.summary())),

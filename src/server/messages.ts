@@ -2,6 +2,7 @@
 import type { MessagePort } from "node:worker_threads";
 import type { Point } from "../geometry/point.ts";
 import type { GraphSummary } from "../graph/summary.ts";
+import type { FlyablePoint, FlyableSettings } from "../missions/flyable.ts";
 import type { Links, OnboardGraph } from "../planning/free-space.ts";
 import type { ShapeChange } from "../planning/live/obstacle-set.ts";
 import type { Plan, Query } from "../planning/plan.ts";
@@ -82,6 +83,7 @@ export type GatewayReport =
 export type PlannerOrder =
   | { kind: "plan"; id: number; query: Query; arrival: number; sentAt: number }
   | { kind: "validate"; id: number; waypoints: readonly Point[] }
+  | { kind: "fly"; id: number; waypoints: readonly Point[]; settings: FlyableSettings }
   | { kind: "change"; id: number; change: ShapeChange }
   | { kind: "cancel"; id: number }
   | { kind: "wrap up" }
@@ -92,4 +94,5 @@ export type PlannerReply =
   | { kind: "improved" | "finished"; id: number; plan: Plan }
   | { kind: "failed"; id: number; failure: Failure }
   | { kind: "validated"; id: number; validation: Validation }
+  | { kind: "flyable"; id: number; points: FlyablePoint[] }
   | { kind: "synced" | "changed"; id: number };

@@ -32,7 +32,7 @@ export class ObstacleKeeper {
     return this.#obstacles.size;
   }
 
-  list(): Omit<ObstacleList, "frame"> {
+  list(): ObstacleList {
     return this.#obstacles.list(performance.now());
   }
 

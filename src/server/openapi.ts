@@ -1,6 +1,7 @@
 import { toJsonSchema } from "../deps/json-schema.ts";
 import * as v from "../deps/valibot.ts";
 import type { GraphSummary } from "../graph/summary.ts";
+import { MissionRequestSchema } from "../missions/mission-request.ts";
 import { FRAME_FIELDS, FrameSchema } from "../planning/frames/frame.ts";
 import { IdSchema, ObstacleBodySchema, ObstacleEditSchema, ObstacleSchema } from "../planning/live/keep-out.ts";
 import { type Plan, PlanRequestSchema, STOPS } from "../planning/plan.ts";
@@ -9,6 +10,8 @@ import { ValidateRequestSchema, type Validation } from "../planning/validation.t
 import { VERSION } from "../support/version.ts";
 import { JSON_TYPE, NDJSON_TYPE, STATUSES } from "./replies.ts";
 import { MESSAGEPACK_TYPES } from "./request-body.ts";
+
+const MISSION_TYPES = [JSON_TYPE, "text/plain", "application/geo+json", "text/csv"];
 
 const count = v.pipe(v.number(), v.integer(), v.minValue(0));
 
@@ -57,7 +60,7 @@ const MapSchema = v.object({
 
 const ValidationSchema = v.union([
   v.object({ valid: v.literal(true), frame: v.optional(FrameSchema) }),
-  v.object({ valid: v.literal(false), segment: count, point: PointSchema, frame: FrameSchema }),
+  v.object({ valid: v.literal(false), segment: count, point: PointSchema, frame: v.optional(FrameSchema) }),
 ]) satisfies v.GenericSchema<Validation>;
 
 const ErrorSchema = v.object({
@@ -83,9 +86,10 @@ const SCHEMAS = {
   ),
   ValidateRequest: ValidateRequestSchema,
   Validation: ValidationSchema,
+  MissionRequest: v.pipe(MissionRequestSchema, v.description("A path, or a plan request, and how to write it.")),
   Obstacle: v.pipe(ObstacleBodySchema, v.description("Exactly one of box, cylinder and prism.")),
   ObstacleEdit: ObstacleEditSchema,
-  ObstacleList: v.object({ revision: count, obstacles: v.array(ObstacleSchema), frame: FrameSchema }),
+  ObstacleList: v.object({ revision: count, obstacles: v.array(ObstacleSchema), frame: v.optional(FrameSchema) }),
   Revision: v.object({ revision: count }),
   Map: MapSchema,
   Health: v.object({ status: v.literal("ok") }),
@@ -116,6 +120,21 @@ export function describeApi(needsToken: boolean): object {
         },
       },
       "/v1/validate": { post: operation("validate", "Whether a path is safe now", "ValidateRequest", "Validation") },
+      "/v1/mission": {
+        post: {
+          operationId: "mission",
+          summary: "A path as an autopilot's mission",
+          requestBody: { required: true, content: encodings("MissionRequest") },
+          responses: {
+            200: {
+              description: "The file, in the format asked for",
+              headers: { "Cellpath-Warnings": { description: "A JSON list of texts", schema: { type: "string" } } },
+              content: Object.fromEntries(MISSION_TYPES.map((type) => [type, {}])),
+            },
+            ...failures([400, 413, 415, 422, 503, 504]),
+          },
+        },
+      },
       "/v1/obstacles": {
         get: {
           ...get("listObstacles", "The live obstacles", encodings("ObstacleList"), 400, 422).get,

@@ -1,5 +1,6 @@
 import type { MessagePort } from "node:worker_threads";
 import type { Point } from "../geometry/point.ts";
+import type { FlyablePoint, FlyableSettings } from "../missions/flyable.ts";
 import { roundMs } from "../planning/job.ts";
 import type { ShapeChange } from "../planning/live/obstacle-set.ts";
 import { budgetExhausted, jitterAllowance, type Plan, type Query } from "../planning/plan.ts";
@@ -33,7 +34,7 @@ export class PlannerLink {
   readonly #signals: Int32Array;
   readonly #onStuck: () => void;
   readonly #waiters = new Map<number, Waiter>();
-  /** Validations and changes, which have no deadline. */
+  /** Validations, missions and changes, which have no deadline. */
   readonly #asked = new Map<number, PromiseWithResolvers<PlannerReply>>();
   /** Orders that the planner has yet to finish, whether or not anyone still waits for them. */
   #unfinished = 0;
@@ -86,6 +87,11 @@ export class PlannerLink {
   async validate(waypoints: readonly Point[]): Promise<Validation> {
     const reply = await this.#ask({ kind: "validate", id: this.#nextId++, waypoints });
     return (reply as PlannerReply & { kind: "validated" }).validation;
+  }
+
+  async makeFlyable(path: { waypoints: readonly Point[]; settings: FlyableSettings }): Promise<FlyablePoint[]> {
+    const reply = await this.#ask({ kind: "fly", id: this.#nextId++, ...path });
+    return (reply as PlannerReply & { kind: "flyable" }).points;
   }
 
   /** Once this resolves, no path that this link gives crosses a new shape. */

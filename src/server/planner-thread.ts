@@ -1,6 +1,7 @@
 import process from "node:process";
 import { setImmediate } from "node:timers";
 import { type MessagePort, parentPort } from "node:worker_threads";
+import { makeFlyable } from "../missions/flyable.ts";
 import { type Allowance, CpuGovernor } from "../planning/cpu-governor.ts";
 import { Airspace } from "../planning/live/airspace.ts";
 import { type Outcomes, Scheduler, type Settle } from "../planning/scheduler.ts";
@@ -64,6 +65,11 @@ class PlannerLoop {
         return this.#scheduler.validate(
           order.waypoints,
           this.#answer(order.id, (validation) => ({ kind: "validated", id: order.id, validation })),
+        );
+      case "fly":
+        return this.#scheduler.examine(
+          (space) => makeFlyable(space, order.waypoints, order.settings),
+          this.#answer(order.id, (points) => ({ kind: "flyable", id: order.id, points })),
         );
       case "change":
         return this.#scheduler.change(order.change, this.#answer(order.id, () => ({ kind: "changed", id: order.id })));

@@ -1,4 +1,5 @@
 import { accepts, type Context } from "../deps/hono.ts";
+import type { MissionFile } from "../missions/write-mission.ts";
 import type { ErrorCode, Failure } from "../support/errors.ts";
 import { encodeMessagePack } from "../support/messagepack.ts";
 import { MESSAGEPACK_TYPES } from "./request-body.ts";
@@ -48,6 +49,18 @@ export function reply(context: Context, value: unknown, status = 200, headers: R
   const type = replyType(context, WHOLE_TYPES);
   const body = type === JSON_TYPE ? `${JSON.stringify(value)}\n` : encodeMessagePack(value);
   return new Response(body, { status, headers: { "content-type": type, ...headers } });
+}
+
+/** The file itself, so that `curl -o` saves it. A header holds only ASCII, so other characters are escaped. */
+export function replyWithMission({ text, contentType, extension, warnings }: MissionFile): Response {
+  const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return new Response(text, {
+    headers: {
+      "content-type": contentType,
+      "content-disposition": `attachment; filename="mission${extension}"`,
+      "cellpath-warnings": JSON.stringify(warnings).replace(/[^ -~]/g, escape),
+    },
+  });
 }
 
 export function replyWithFailure(context: Context, failure: Failure, headers: Record<string, string> = {}): Response {

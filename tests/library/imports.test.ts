@@ -3,7 +3,9 @@ import { readdirSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
 import { ROOT } from "../../tasks/program.ts";
 
-const LAYERS = "deps support geometry grid maps graph decomposition socp planning missions server viewer cli".split(" ");
+const LAYERS = "deps support geometry grid maps graph decomposition socp planning missions server viewer cli".split(
+  " ",
+);
 
 const layerOf = (file) => file.split("/")[0];
 

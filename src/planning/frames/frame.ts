@@ -1,6 +1,7 @@
 import * as v from "../../deps/valibot.ts";
 import { type Georeference, Globe, isSamePlace } from "../../geometry/georeference.ts";
 import { type Box, clamp, type Point, pointOf } from "../../geometry/point.ts";
+import type { CellGraph } from "../../graph/cell-graph.ts";
 import { CellpathError } from "../../support/errors.ts";
 import { fields, numberFrom } from "../../support/validate.ts";
 import { PointSchema } from "../schemas.ts";
@@ -35,6 +36,10 @@ export interface PlacedMap {
   readonly bounds: Box;
   readonly resolution: number;
   readonly georeference: Georeference | null;
+}
+
+export function placeOf({ bounds, frame, georeference }: CellGraph): PlacedMap {
+  return { bounds, resolution: frame.resolution, georeference };
 }
 
 export const FrameSchema = v.picklist(FRAMES, `one of: ${FRAMES.join(", ")}`);

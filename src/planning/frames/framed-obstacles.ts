@@ -40,8 +40,9 @@ export function obstacleInMap(id: string, request: unknown, map: PlacedMap): Obs
 }
 
 /** @throws CellpathError `invalid_request` or `no_georeference`. */
-export function listInFrame(list: Omit<ObstacleList, "frame">, choice: unknown, map: PlacedMap): ObstacleList {
-  const frame = new Frame(validate(FrameChoiceSchema, choice, "the request"), map);
+export function listInFrame(list: ObstacleList, choice: unknown, map: PlacedMap): ObstacleList {
+  const asked = validate(FrameChoiceSchema, choice, "the request"), frame = new Frame(asked, map);
+  if (asked.frame === undefined) return list;
   const inFrame = (one: Obstacle): Obstacle => carry(one, frame, (point) => frame.fromMap(point), HAIR_METRES);
   return { ...list, obstacles: frame.name === "map" ? list.obstacles : list.obstacles.map(inFrame), frame: frame.name };
 }

@@ -70,9 +70,8 @@ export class FramedValidation {
   }
 
   reply(verdict: Validation): Validation {
-    const frame = this.frame.name;
-    if (verdict.valid) return this.#isNamed ? { ...verdict, frame } : verdict;
-    return { ...verdict, point: this.frame.fromMap(verdict.point), frame };
+    const named = this.#isNamed ? { ...verdict, frame: this.frame.name } : verdict;
+    return named.valid ? named : { ...named, point: this.frame.fromMap(named.point) };
   }
 }
 

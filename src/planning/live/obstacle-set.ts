@@ -10,7 +10,8 @@ export interface ObstacleList {
   /** Rises whenever a shape is added, changed or removed. */
   readonly revision: number;
   readonly obstacles: Obstacle[];
-  readonly frame: FrameName;
+  /** If the request named one. */
+  readonly frame?: FrameName;
 }
 
 /** What the cells must follow: remove these ids, if they are there, and then add these shapes. */
@@ -55,7 +56,7 @@ export class ObstacleSet {
     return this.#entries.has(id);
   }
 
-  list(now: number): Omit<ObstacleList, "frame"> {
+  list(now: number): ObstacleList {
     const obstacles = [...this.#entries].map(([id, { shape, expiry }]): Obstacle =>
       expiry === Infinity ? { id, ...shape } : { id, ...shape, ttlMs: Math.max(Math.ceil(expiry - now), 1) }
     );

@@ -1,0 +1,39 @@
+import { type Command, Option } from "../deps/commander.ts";
+import type { Point } from "../geometry/point.ts";
+import type { FrameChoice, FrameName } from "../planning/frames/frame.ts";
+import { CellpathError } from "../support/errors.ts";
+import { parseNumber, parseTriple } from "./arguments.ts";
+
+export interface FrameFlags {
+  frame?: FrameName;
+  origin?: Point;
+  mapOrigin?: Point;
+  heading?: number;
+}
+
+export function addFrameFlags(command: Command): Command {
+  return command.optionsGroup("Frames:")
+    .addOption(
+      new Option("--frame <NAME>", "points are X,Y,Z (default), NORTH,EAST,DOWN or LAT,LON,ALT")
+        .choices(["map", "ned", "wgs84"]),
+    )
+    .option("--origin <LAT,LON,ALT>", "ned: the estimator's origin, with altitude above sea level", parseTriple)
+    .addOption(
+      new Option("--map-origin <X,Y,Z>", "ned: that origin as a point of the map").argParser(parseTriple)
+        .conflicts("origin"),
+    )
+    .addOption(
+      new Option("--heading <DEGREES>", "ned: its north, clockwise from the map's y axis").argParser(parseNumber)
+        .conflicts("origin"),
+    );
+}
+
+export function frameChoiceOf({ frame, origin, mapOrigin, heading }: FrameFlags): FrameChoice {
+  if (frame === "ned" && !origin && !mapOrigin) {
+    throw new CellpathError("invalid_request", "The frame ned needs its origin. Add --origin or --map-origin.");
+  }
+  if (frame !== "ned" && (origin || mapOrigin || heading !== undefined)) {
+    throw new CellpathError("invalid_request", "--origin, --map-origin and --heading are for --frame ned. Add that.");
+  }
+  return { frame, origin: origin ? { wgs84: origin } : mapOrigin && { map: mapOrigin, heading } };
+}
