@@ -46,6 +46,12 @@ export async function addObstacles(
 ): Promise<void> {
   if (path === undefined) return;
   const file = await readList<never>(path, "obstacles");
+  if (file.frame === undefined && (command.frame ?? "map") !== "map") {
+    throw new CellpathError(
+      "invalid_request",
+      `${quotePath(path)} names no frame. Write {"frame": "${command.frame}", "obstacles": [...]}, or "map" for that.`,
+    );
+  }
   try {
     planner.updateObstacles({ set: file.list, ...frameOfFile(file, command) });
   } catch (error) {
