@@ -5,6 +5,9 @@ import { distanceToLeg, dot, heading, minus, moved, shareNearest } from "./legs.
 /** In metres. A planned path may run along its fence, and rounding must not put it outside. */
 const ON_FENCE = 1e-6;
 
+/** In a sharp corner, a push off one side is a push towards the other. */
+const PUSH_ROUNDS = 8;
+
 interface Side {
   readonly from: Point;
   readonly to: Point;
@@ -40,14 +43,16 @@ export class Fence {
     }
     shares.sort((p, q) => p - q);
     const tried = [0, ...shares.slice(1).map((share, i) => (shares[i] + share) / 2), 1];
-    return tried.map((share) => along(from, to, share)).find((point) => !this.#holds(point)) ?? null;
+    return tried.map((share) => along(from, to, share)).find((point) => !this.holds(point)) ?? null;
   }
 
-  /** Moves a point that is within `inset` of the fence to that far inside it. */
+  /** Moves a point that is well within `inset` of the fence to that far inside it. */
   pushInside(point: Point, inset: number): Point {
-    for (const { from, to, inwards } of this.#sides.filter((side) => isNear(point, side, inset))) {
-      if (from[0] === to[0] && from[1] === to[1]) continue;
-      point = moved(point, inwards, Math.max(inset - dot(minus(point, from), inwards), 0));
+    const near = this.#sides.filter((side) => isNear(point, side, 0.7 * inset));
+    for (let round = 0; round < PUSH_ROUNDS; round++) {
+      for (const { from, inwards } of near) {
+        point = moved(point, inwards, Math.max(inset - dot(minus(point, from), inwards), 0));
+      }
     }
     return point;
   }
@@ -59,7 +64,7 @@ export class Fence {
       .map((side) => shareNearest(side.from, a, b));
   }
 
-  #holds(point: Point): boolean {
+  holds(point: Point): boolean {
     const [x, y] = point;
     return meetsSegment(this.#polygon, [x, y], [x, y]) || this.#sides.some((side) => isNear(point, side, ON_FENCE));
   }

@@ -16,6 +16,9 @@ import { roundPath, tooManyWaypoints, tooNarrow, type Turn } from "./round-path.
 const MOST_BEND = 0.01;
 const EARTH_RADIUS = 6_356_752;
 
+/** In metres. The default MIS_DIST_WPS: the releases of PX4 that have it refuse a mission with a longer leg. */
+const PX4_LONGEST_LEG = 900;
+
 /** In metres. Points this close are the same place. */
 const SAME_PLACE = 0.001;
 
@@ -42,6 +45,8 @@ export interface FlyablePoint {
   readonly point: Point;
   /** An end or a point of `keep`: a place to visit, not a corner to cut. */
   readonly isKept: boolean;
+  /** Its altitude in the mission, from `homeAltitude`. There is none without a georeference. */
+  readonly centimetres?: number;
 }
 
 /**
@@ -77,9 +82,18 @@ export function* makeFlyable(
   const stops = yield* mergeLegs(leeway, yield* roundPath(leeway, splitLegs(turns, 0.95 * leeway.longestLeg)));
   const left = yield* findFault(space, stops.map(({ point }) => point), settings);
   if (left) throw tooNarrow(left.point);
-  const distinct = stops.filter(({ point }, i) => i === 0 || distance(point, stops[i - 1].point) > 0);
-  if (distinct.length > MAX_WAYPOINTS) throw tooManyWaypoints();
-  return distinct.map(({ point, isKept }) => ({ point, isKept }));
+  const points = withoutRepeats(stops);
+  if (points.length > MAX_WAYPOINTS) throw tooManyWaypoints();
+  return lattice ? points.map((stop) => ({ ...stop, centimetres: lattice.stepsAt(stop.point)[2] })) : points;
+}
+
+function withoutRepeats(stops: readonly FlyablePoint[]): FlyablePoint[] {
+  const points: FlyablePoint[] = [];
+  for (const { point, isKept } of stops) {
+    const repeated = points.length > 0 && distance(points.at(-1)!.point, point) === 0 ? points.pop() : undefined;
+    points.push({ point, isKept: isKept || !!repeated?.isKept });
+  }
+  return points;
 }
 
 function* findFault(
@@ -129,7 +143,7 @@ function* climbTo(
   }
   const { resolution } = space.frame, groundDepth = resolution * (1 + Math.ceil(clearance / resolution - 1e-9));
   const top: Point = [home[0], home[1], first[2]];
-  const bottom = Math.min(Math.max(home[2] + groundDepth, space.bounds.min[2]), top[2]);
+  const bottom = Math.min(home[2] + groundDepth, top[2]);
   const fault = yield* findFault(space, [[home[0], home[1], bottom], top, first], { fence: limits.fence });
   if (fault) {
     const leg = fault.segment === 0 ? "The climb from home" : "The leg from above home to the first waypoint";
@@ -146,13 +160,13 @@ function* climbTo(
  * is L² / 8 times its curvature from its chord. The autopilots' own projections bend less.
  */
 function* longestLeg({ globe }: Lattice, path: readonly Point[]): Sliced<number> {
-  let curvature = 0.1 / EARTH_RADIUS;
+  let curvature = 0;
   for (const point of path) {
     const latitude = Math.min(Math.abs(globe.toWgs84(point)[0]), 89.99);
     curvature = Math.max(curvature, 1.2 * Math.tan(latitude * Math.PI / 180) / EARTH_RADIUS);
     yield;
   }
-  return Math.sqrt(8 * MOST_BEND / curvature);
+  return Math.min(Math.sqrt(8 * MOST_BEND / curvature), 0.99 * PX4_LONGEST_LEG);
 }
 
 function splitLegs(turns: readonly Turn[], longest: number): Turn[] {

@@ -6,10 +6,14 @@ export const WPL_HEADER = "QGC WPL 110";
 /** QGroundControl's numbers for altitudes above home and above sea level. */
 const altitudeModeOf = (frame: number): number => frame === FRAME_HOME ? 1 : 2;
 
+/** Nine decimals hold what `degreesOf` gives, and keep a small angle from being written with an exponent. */
+export function formatDegrees(steps: number): string {
+  return degreesOf(steps).toFixed(9).replace(/00$/, "");
+}
+
 /** A row of a QGC WPL 110 file, without its line end. */
 export function wplRow({ seq, frame, command, params, x, y, z, autocontinue }: MissionItem): string {
-  // Nine decimals hold what `degreesOf` gives, and keep a small angle from being written with an exponent.
-  const place = [x, y].map((steps) => degreesOf(steps).toFixed(9).replace(/00$/, ""));
+  const place = [x, y].map(formatDegrees);
   return [seq, seq === 0 ? 1 : 0, frame, command, ...params.map((value) => value ?? "nan"), ...place, z, autocontinue]
     .join("\t");
 }

@@ -36,18 +36,19 @@ export interface Spot {
 /** Where the waypoints and the legs of one mission may lie. Points are in metres. */
 export class Leeway {
   readonly space: FreeSpace;
-  readonly walker: RayWalker;
+  readonly scope: Scope;
   readonly fence: Fence | null;
   /** In metres on the level. */
   readonly longestLeg: number;
+  readonly #walker: RayWalker;
   readonly #lattice: Lattice | null;
   readonly #minZ: number;
   readonly #maxZ: number;
 
   constructor(space: FreeSpace, lattice: Lattice | null, limits: PathLimits, longestLeg: number) {
     this.space = space;
-    this.walker = new RayWalker(space);
-    this.walker.scope = new Scope(space, { minZ: limits.minZ, maxZ: limits.maxZ });
+    this.#walker = new RayWalker(space);
+    this.scope = this.#walker.scope = new Scope(space, { minZ: limits.minZ, maxZ: limits.maxZ });
     this.fence = limits.fence ? new Fence(limits.fence) : null;
     this.longestLeg = longestLeg;
     this.#lattice = lattice;
@@ -60,15 +61,16 @@ export class Leeway {
     return this.#lattice?.snap(point) ?? this.#intoSlab(point);
   }
 
-  /** The spot nearest to a point, off the fence, or null if it is not free. */
+  /** The spot nearest to a point, off the fence if there is room, or null if it is not free. */
   spotNear(point: Point): Spot | null {
-    return this.spotAt(this.snap(this.fence?.pushInside(point, INSET) ?? point));
+    const pushed = this.fence?.pushInside(point, INSET) ?? point;
+    return this.spotAt(this.snap(pushed)) ?? (pushed === point ? null : this.spotAt(this.snap(point)));
   }
 
   spotAt(point: Point): Spot | null {
-    if (this.fence?.findExit(point, point)) return null;
+    if (this.fence?.holds(point) === false) return null;
     const margin = Math.min(MARGIN, this.space.frame.resolution / 4);
-    const isFree = (at: Point): boolean => this.#cellsAt(this.#inVoxels(at)).length > 0;
+    const isFree = (at: Point): boolean => this.scope.cellsAt(this.#inVoxels(at)).length > 0;
     if (CORNERS.every((corner) => isFree(moved(point, corner, margin)))) return { point, margin };
     return isFree(point) ? { point, margin: 0 } : null;
   }
@@ -85,18 +87,9 @@ export class Leeway {
     ) && !this.fence?.findExit(from.point, to.point);
   }
 
-  /** The same with no margin. */
-  isPassable(from: Spot, to: Spot): boolean {
-    return this.isClear({ ...from, margin: 0 }, { ...to, margin: 0 });
-  }
-
   #sees(from: Point, to: Point): boolean {
-    const start = this.#inVoxels(from), walker = this.walker.aim(start, this.#inVoxels(to));
-    return this.#cellsAt(start).some((cell) => walker.walk(cell, ANY_CELL, null) !== BLOCKED);
-  }
-
-  #cellsAt(voxels: Point): number[] {
-    return this.walker.scope.cellsAt(voxels);
+    const start = this.#inVoxels(from), walker = this.#walker.aim(start, this.#inVoxels(to));
+    return this.scope.cellsAt(start).some((cell) => walker.walk(cell, ANY_CELL, null) !== BLOCKED);
   }
 
   /** No margin is kept from `minZ` and `maxZ`, which may be equal. */

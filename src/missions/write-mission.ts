@@ -1,7 +1,7 @@
-import { along, type Point } from "../geometry/point.ts";
+import { along, type Point, shifted } from "../geometry/point.ts";
 import { type Corner, LEAST_RADIUS, planCorners } from "./corners.ts";
 import type { FlyablePoint } from "./flyable.ts";
-import { planFile, WPL_HEADER, wplRow } from "./ground-station.ts";
+import { formatDegrees, planFile, WPL_HEADER, wplRow } from "./ground-station.ts";
 import { Lattice } from "./lattice.ts";
 import { FRAME_HOME, FRAME_SEA, metresOf, type MissionItem, NAV_TAKEOFF, NAV_WAYPOINT, PER_METRE } from "./mavlink.ts";
 import {
@@ -51,18 +51,24 @@ interface Mission {
  * @throws CellpathError `no_georeference`.
  */
 export function writeMission(points: readonly FlyablePoint[], given: MissionOptions, map: MissionMap): MissionFile {
-  const options = withDefaults(given), settings = settingsFor(options, map, points[0].point);
+  const options = withDefaults(given), homePoint = options.home ?? startOf(points, options);
+  const { homeAltitude } = settingsFor(options, map, homePoint);
   const cut = options.cornerShare * map.clearance, corners = planCorners(points, { ...options, cut });
   const warnings = warningsFor(points, corners, options, map), file = { ...FILE_TYPES[options.format], warnings };
   if (!map.georeference) return { ...file, text: toCsv("x,y,z", points.map(({ point }) => point), corners) };
 
-  const lattice = new Lattice(map.georeference, { homeAltitude: settings.homeAltitude });
-  const steps = points.map(({ point }) => lattice.stepsAt(point)), homePoint = options.home ?? points[0].point;
+  const lattice = new Lattice(map.georeference, { homeAltitude });
+  const steps = points.map(({ point }) => lattice.stepsAt(point));
   const homeSteps = lattice.stepsAt(homePoint), [latitude, longitude] = lattice.toWgs84(homeSteps);
   const home: Point = [latitude, longitude, Number((map.georeference.altitude + homePoint[2]).toFixed(9))];
   const items = [homeItem(homeSteps, home[2]), ...flightItems(steps, corners, options)];
   const waypoints = steps.map((step) => lattice.toWgs84(step));
   return { ...file, text: WRITERS[options.format]({ options, home, waypoints, corners, cut, warnings, items }) };
+}
+
+/** Rounding may have lifted the first waypoint off the height that the mission's altitudes count from. */
+function startOf([{ point, centimetres = 0 }]: readonly FlyablePoint[], { altitude }: FullOptions): Point {
+  return altitude === "home" ? shifted(point, 2, -centimetres / PER_METRE) : point;
 }
 
 /** The item that flies to a point of the lattice, given in its steps. */
@@ -106,13 +112,9 @@ const WRITERS: Record<FullOptions["format"], (mission: Mission) => string> = {
 
   geojson: (mission) => `${JSON.stringify(toGeoJson(mission))}\n`,
 
-  csv({ waypoints, home, corners, options }): string {
-    const base = options.altitude === "home" ? home[2] : 0;
-    const rows = waypoints.map(([latitude, longitude, altitude]) => [
-      latitude.toFixed(7),
-      longitude.toFixed(7),
-      Math.round((altitude - base) * PER_METRE) / PER_METRE,
-    ]);
+  csv({ items, corners, options }): string {
+    const rows = items.filter(({ waypoint }) => waypoint !== null)
+      .map(({ x, y, z }) => [formatDegrees(x), formatDegrees(y), z]);
     return toCsv(`latitude,longitude,altitude_above_${options.altitude}`, rows, corners);
   },
 

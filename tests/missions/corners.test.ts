@@ -1,0 +1,113 @@
+import assert from "node:assert/strict";
+import * as fc from "fast-check";
+import { planCorners } from "../../src/missions/corners.ts";
+import { Random } from "../../src/support/random.ts";
+import { gap } from "../support/voxel-oracle.ts";
+import { distanceToPath, samplesOf } from "./export-helpers.ts";
+
+const cornersOf = (path, settings) =>
+  planCorners(path.map((point, i) => ({ point, isKept: i === 0 || i === path.length - 1 })), {
+    autopilot: "px4",
+    autopilotRadius: 2,
+    ...settings,
+  });
+
+const mix = (a, b, share) => a.map((at, axis) => at + share * (b[axis] - at));
+
+/** Legs of 5 cm to 100 m, with slight turns, sharp ones, and some straight up or down. */
+function randomPath(random) {
+  const path = [[0, 0, 0]], wander = [0.02, 0.3, 3][random.integer(0, 2)];
+  for (let i = 0, yaw = 0, pitch = 0; i < 8; i++) {
+    yaw += wander * (2 * random.next() - 1);
+    pitch = random.next() < 0.1 ? Math.PI / 2 * random.integer(-1, 1) : pitch + wander * (random.next() - 0.5);
+    const direction = [Math.cos(yaw) * Math.cos(pitch), Math.sin(yaw) * Math.cos(pitch), Math.sin(pitch)];
+    const length = 0.05 * 2000 ** random.next();
+    path.push(path.at(-1).map((at, axis) => at + length * direction[axis]));
+  }
+  return path;
+}
+
+/** The track of a vehicle that heads straight for each waypoint until it accepts it, or all the way for a hold. */
+function fly(path, corners, accepts) {
+  const track = [path[0]];
+  path.forEach((waypoint, i) => {
+    const from = track.at(-1);
+    let before = 0, after = 1;
+    while (corners[i].hold === 0 && after - before > 1e-12) {
+      const share = (before + after) / 2, offset = mix(from, waypoint, share).map((at, axis) => at - waypoint[axis]);
+      if (accepts(offset, corners[i].radius)) after = share;
+      else before = share;
+    }
+    track.push(mix(from, waypoint, after));
+  });
+  return track;
+}
+
+const inCylinder = ([x, y, z], radius) => Math.hypot(x, y) <= radius && Math.abs(z) <= 0.8;
+const worstCut = (track, path) => Math.max(...samplesOf(track, 24).map((point) => distanceToPath(point, path)));
+
+function forEachPath(seed, check) {
+  return fc.assert(
+    fc.property(fc.noBias(fc.nat()), (seed) => {
+      const random = new Random(seed);
+      check(randomPath(random), [0, 0.03, 0.15, 0.5, 1, 3][random.integer(0, 5)], random);
+    }),
+    { seed, numRuns: 300 * Number(Deno.env.get("CELLPATH_TEST_SCALE") ?? 1) },
+  );
+}
+
+Deno.test("a vehicle that turns on entering PX4's cylinder stays within the cut", async () => {
+  let nearest = 0;
+  await forEachPath(1, (path, cut) => {
+    const corners = cornersOf(path, { cut }), flown = worstCut(fly(path, corners, inCylinder), path);
+    assert.ok(flown <= cut + 1e-6, `cut ${flown} m of ${cut} m`);
+    assert.ok(corners.every(({ radius }) => radius >= 0.05 && radius < Infinity));
+    if (cut > 0) nearest = Math.max(nearest, flown / cut);
+  });
+  assert.ok(nearest > 0.9, "the radii are smaller than they need be");
+});
+
+Deno.test("ArduCopter stays within the cut, whether it turns at its radius or blends the legs", async () => {
+  await forEachPath(2, (path, cut, random) => {
+    const autopilotRadius = [0.1, 0.5, 2][random.integer(0, 2)];
+    const corners = cornersOf(path, { cut, autopilot: "ardupilot", autopilotRadius });
+    assert.ok(worstCut(fly(path, corners, (offset) => Math.hypot(...offset) <= autopilotRadius), path) <= cut + 1e-6);
+    assert.ok(corners.every(({ hold }) => Number.isInteger(hold)));
+    for (let i = 1; i < path.length - 1; i++) {
+      // The middle of a blend has some of one leg still to fly, and some of the next flown.
+      for (let tried = 0; corners[i].hold === 0 && tried < 20; tried++) {
+        const back = mix(path[i], path[i - 1], random.next() ** 3), on = mix(path[i], path[i + 1], random.next() ** 3);
+        const middle = back.map((at, axis) => at + on[axis] - path[i][axis]);
+        assert.ok(gap(middle, path[i]) >= autopilotRadius || distanceToPath(middle, path) <= cut + 1e-6);
+      }
+    }
+  });
+});
+
+const turnBy = (degrees, leg = 100) => {
+  const angle = degrees * Math.PI / 180;
+  return [[-leg, 0, 0], [0, 0, 0], [leg * Math.cos(angle), leg * Math.sin(angle), 0]];
+};
+
+Deno.test("the slighter the turn, the larger the radius, up to half a leg", () => {
+  const radii = [90, 30, 5, 0].map((degrees) => cornersOf(turnBy(degrees, 1000), { cut: 1 })[1].radius);
+  assert.deepEqual(radii.slice(0, 3), [0.99, 1.99, 11.34]);
+  assert.ok(radii[3] > 499 && radii[3] <= 500);
+});
+
+Deno.test("a via point is passed within the cut, even on a straight", () => {
+  const points = turnBy(0).map((point) => ({ point, isKept: true }));
+  assert.equal(planCorners(points, { cut: 1, autopilot: "px4", autopilotRadius: 2 })[1].radius, 0.99);
+});
+
+Deno.test("PX4 stops at the top of a climb that it would leave 0.8 m early", () => {
+  const climb = [[0, 0, 0], [0, 0, 20], [20, 0, 20]];
+  assert.deepEqual([0.5, 1].map((cut) => cornersOf(climb, { cut })[1].hold), [2, 0]);
+});
+
+Deno.test("ArduCopter holds only where its own radius is unsafe", () => {
+  const holdAt = (degrees, settings) => cornersOf(turnBy(degrees), { autopilot: "ardupilot", ...settings })[1].hold;
+  assert.deepEqual([90, 5, 0.1].map((degrees) => holdAt(degrees, { cut: 1 })), [1, 1, 0]);
+  assert.equal(holdAt(90, { cut: 2 }), 0);
+  assert.equal(holdAt(90, { cut: 1, autopilotRadius: 1 }), 0);
+});
