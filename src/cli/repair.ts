@@ -1,3 +1,81 @@
 import type { Command } from "../deps/commander.ts";
+import type { Mission } from "../missions/repair/mission.ts";
+import type { RepairOptions } from "../missions/repair/repair-options.ts";
+import { CellpathError, quotePath } from "../support/errors.ts";
+import { example, parseNumber, parseTriple, refuseToOverwrite } from "./arguments.ts";
+import { type FlagNames, withFlagNames } from "./flag-names.ts";
+import { print, tell } from "./output.ts";
 
-export function addRepair(_: Command): void {}
+interface Flags extends RepairOptions {
+  output?: string;
+  obstacles?: string;
+  json?: boolean;
+}
+
+const FLAG_NAMES: FlagNames = {
+  home: "--home",
+  autopilot: "--autopilot",
+  cornerShare: "--corner-share",
+  budgetMs: "--budget-ms",
+};
+
+export function addRepair(program: Command): void {
+  program.command("repair")
+    .description("Check a mission and reroute its unsafe legs; exit with 1 if any remain")
+    .argument("<GRAPH>", "a .cellgraph file with a georeference")
+    .argument("<MISSION>", "a QGroundControl .plan or a QGC WPL 110 file")
+    .option("-o, --output <FILE>", "where to write the repaired mission; without it, only report")
+    .option("--obstacles <FILE>", "a JSON list of keep-outs, or what GET /v1/obstacles answered")
+    .option("--home <LAT,LON,ALT>", "where the vehicle is armed, above sea level (default: the file's)", parseTriple)
+    .option("--autopilot <NAME>", "px4 or ardupilot (default: the file's)")
+    .option("--corner-share <N>", "the share of the clearance that a cut corner may use (default: 0.5)", parseNumber)
+    .option("--budget-ms <N>", "the time to plan each detour (default: 200)", parseNumber)
+    .option("--json", "print the report as JSON")
+    .addHelpText("after", example("repair site.cellgraph inspection.plan -o repaired.plan"))
+    .action(repair);
+}
+
+async function repair(graphPath: string, path: string, { output, obstacles, json, ...flags }: Flags): Promise<void> {
+  const { loadGraph } = await import("../graph/graph-file.ts");
+  const { repairMission } = await import("../missions/repair/repair-mission.ts");
+  const { parseRepairOptions } = await import("../missions/repair/repair-options.ts");
+  const { countOf, describeReport } = await import("../missions/repair/report.ts");
+  const { Planner } = await import("../planning/planner.ts");
+  const { writeFileAtomically } = await import("../support/files.ts");
+  const { addObstacles } = await import("./inputs.ts");
+  const options = await withFlagNames(FLAG_NAMES, () => parseRepairOptions(flags));
+  for (const input of [graphPath, path, obstacles]) if (input && output) await refuseToOverwrite(input, output);
+  const mission = await loadMission(path), graph = await loadGraph(graphPath);
+  if (!graph.georeference) {
+    throw new CellpathError(
+      "no_georeference",
+      `${quotePath(graphPath)} does not say where on Earth it is. Build it again with --origin LAT,LON,ALT.`,
+    );
+  }
+  const planner = new Planner(graph);
+  await addObstacles(planner, obstacles);
+  const { report, file } = repairMission(planner, graph.georeference, mission, options),
+    isWritten = output !== undefined;
+  if (isWritten) await writeFileAtomically(output, file);
+  const unsafe = countOf(report, "unsafe") + (isWritten ? 0 : countOf(report, "rerouted"));
+  print(json ? JSON.stringify({ ...report, written: isWritten }) : describeReport(report, isWritten));
+  const isUnchecked = countOf(report, "unchecked") === report.legs.length;
+  if (isUnchecked) tell("No leg could be checked. Check that the map covers the mission, and the altitude of home.");
+  else if (!isWritten && countOf(report, "rerouted") > 0) {
+    tell("Nothing was written. Add -o FILE to write the detours.");
+  }
+  if (unsafe > 0 || isUnchecked) Deno.exitCode = 1;
+}
+
+async function loadMission(path: string): Promise<Mission> {
+  const { MAX_MISSION_BYTES, readMission } = await import("../missions/repair/read-mission.ts");
+  const { readWholeFile } = await import("../support/files.ts");
+  const bytes = await readWholeFile(path, MAX_MISSION_BYTES);
+  try {
+    return readMission(bytes);
+  } catch (error) {
+    throw error instanceof CellpathError
+      ? new CellpathError(error.code, `${quotePath(path)}: ${error.message}`)
+      : error;
+  }
+}

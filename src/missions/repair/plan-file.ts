@@ -1,0 +1,117 @@
+// QGroundControl's `.plan`.
+import type * as v from "../../deps/valibot.ts";
+import { quote } from "../../support/errors.ts";
+import { simpleItem } from "../ground-station.ts";
+import { FIRMWARE } from "../mavlink.ts";
+import { AUTOPILOTS } from "../mission-options.ts";
+import { COMMAND } from "./commands.ts";
+import { childSpans, spanAt } from "./json-spans.ts";
+import {
+  type Edits,
+  homeFrom,
+  invalidMission,
+  type Item,
+  MAX_ITEMS,
+  type Mission,
+  onlyAFence,
+  refuseMoreThan,
+  type Zone,
+} from "./mission.ts";
+import { expandPattern } from "./patterns.ts";
+import { parsePart, PlanFile, SimpleItem } from "./plan-schema.ts";
+import type { SourceText, Splice } from "./source-text.ts";
+
+type Plan = v.InferOutput<typeof PlanFile>;
+
+/** @throws CellpathError `invalid_mission` or `too_large`. */
+export function readPlanFile(source: SourceText): Mission {
+  const json = parseJson(source.text);
+  if (json.fileType === "GeoFence") throw onlyAFence();
+  const { mission, geoFence } = parsePart(PlanFile, json, "the plan"), zones = readZones(geoFence ?? {});
+  if (!mission?.items.length && zones.length > 0) throw onlyAFence();
+  if (!mission) throw invalidMission('This JSON file has no "mission". Give a .plan saved by QGroundControl.');
+  const { items, lastId } = readItems(mission.items),
+    [latitude, longitude, altitude] = mission.plannedHomePosition ?? [];
+  return {
+    format: "plan",
+    home: homeFrom([latitude, longitude, altitude]),
+    autopilot: AUTOPILOTS.find((name) => FIRMWARE[name] === mission.firmwareType) ?? null,
+    vehicle: vehicleOf(mission.vehicleType ?? 0),
+    items,
+    zones,
+    write: (edits) => source.spliced(splicesFor(edits, source.text, lastId)),
+  };
+}
+
+function parseJson(text: string): { fileType?: unknown } {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw invalidMission(`The plan is not JSON: ${quote((error as Error).message, 120)}. Correct it or save it again.`);
+  }
+}
+
+/** By MAV_TYPE. */
+function vehicleOf(type: number): Mission["vehicle"] {
+  if (type === 1) return "plane";
+  if (type >= 19 && type <= 25) return "vtol";
+  return [2, 3, 4, 13, 14, 15, 29, 35, 43].includes(type) ? "multicopter" : null;
+}
+
+function readItems(entries: NonNullable<Plan["mission"]>["items"]): { items: Item[]; lastId: number } {
+  const items: Item[] = [], indexes = new Map<number, number>();
+  let lastId = 0;
+  entries.forEach((json, entry) => {
+    const name = `${entry + 1}`, what = `item ${name}`;
+    if (json.type === "ComplexItem") {
+      const { pattern, steps } = expandPattern(json.complexItemType ?? "", json, what);
+      steps.forEach((step, i) => items.push({ ...step, entry, pattern, name: `${name}.${i + 1}` }));
+    } else {
+      const { doJumpId, ...step } = parsePart(SimpleItem, json, what);
+      // As in QGroundControl, a jump leads to the first simple item that has its id.
+      if (doJumpId !== undefined && !indexes.has(doJumpId)) indexes.set(doJumpId, items.length);
+      items.push({ ...step, entry, name });
+    }
+    refuseMoreThan(MAX_ITEMS, items.length, "items");
+  });
+  const withTarget = (item: Item): Item => {
+    const [id] = item.params, target = indexes.get(id);
+    if (target !== undefined) return { ...item, target };
+    throw invalidMission(`Item ${item.name} jumps to the doJumpId ${id}, which no simple item has. Correct it.`);
+  };
+  for (const id of [...indexes.keys(), items.length]) if (id > lastId && id < 2 ** 30) lastId = Math.ceil(id);
+  return { items: items.map((item) => item.command === COMMAND.jump ? withTarget(item) : item), lastId };
+}
+
+function readZones({ polygon = [], polygons = [], circles = [] }: NonNullable<Plan["geoFence"]>): Zone[] {
+  const zone = (shape: string, i: number, isInclusion: boolean, outline: Zone["outline"]): Zone => (
+    { name: `the fence's ${shape} ${i + 1} (${isInclusion ? "inclusion" : "exclusion"})`, isInclusion, outline }
+  );
+  return [
+    ...polygon.length > 0 ? [zone("polygon", 0, true, polygon)] : [],
+    ...polygons.map(({ inclusion, polygon }, i) => zone("polygon", i, inclusion, polygon)),
+    ...circles.map(({ inclusion, circle: { center, radius } }, i) =>
+      zone("circle", i, inclusion, { centre: center, radius })
+    ),
+  ];
+}
+
+/** New waypoints take ids that no item has, so neither a jump nor its target changes. */
+function splicesFor({ insertions, params }: Edits, text: string, lastId: number): Splice[] {
+  const list = spanAt(text, text.indexOf("{"), "mission", "items"), entries = childSpans(text, list.start);
+  const first = entries.get(0)!, gap = text.slice(list.start + 1, first.start);
+  const inner = /^\s*/.exec(text.slice(first.start + 1, first.end))![0], indent = inner.slice(gap.length);
+  const format = (json: object): string =>
+    /[\r\n]/.test(gap) ? JSON.stringify(json, null, indent).replaceAll("\n", gap) : JSON.stringify(json);
+  return [
+    ...[...insertions].sort(([a], [b]) => a - b).map(([entry, waypoints]) => {
+      const added = waypoints.map((waypoint) => format(simpleItem({ ...waypoint, seq: ++lastId }))),
+        next = entries.get(entry);
+      const start = next?.start ?? entries.get(entry - 1)!.end;
+      return { start, end: start, text: (next ? [...added, ""] : ["", ...added]).join(`,${gap}`) };
+    }),
+    ...[...params].flatMap(([entry, values]) =>
+      [...values].map(([i, value]) => ({ ...spanAt(text, entries.get(entry)!.start, "params", i), text: `${value}` }))
+    ),
+  ];
+}

@@ -1,0 +1,27 @@
+import * as v from "../../deps/valibot.ts";
+import type { Point } from "../../geometry/point.ts";
+import { MAX_BUDGET_MS } from "../../planning/plan.ts";
+import { fields, numberFrom, validate } from "../../support/validate.ts";
+import { MISSION_FIELDS, type MissionOptions } from "../mission-options.ts";
+import { isInRange } from "./read-mission.ts";
+
+export interface RepairOptions extends Pick<MissionOptions, "autopilot" | "cornerShare"> {
+  /** Latitude, longitude and altitude above sea level, in the place of the file's. */
+  readonly home?: Point;
+  /** For each leg. The default is 200. */
+  readonly budgetMs?: number;
+}
+
+const RepairOptionsSchema = fields({
+  home: v.optional(
+    v.custom<Point>((home) => isInRange(home as Point), "degrees of latitude and longitude, then metres"),
+  ),
+  autopilot: MISSION_FIELDS.autopilot,
+  cornerShare: MISSION_FIELDS.cornerShare,
+  budgetMs: v.optional(numberFrom(0.001, MAX_BUDGET_MS, "milliseconds")),
+});
+
+/** @throws CellpathError `invalid_request`. */
+export function parseRepairOptions(options: RepairOptions): RepairOptions {
+  return validate(RepairOptionsSchema, options, "the options");
+}

@@ -1,0 +1,88 @@
+// What the map says about one stretch of a flight. Points are in metres.
+import { toVoxels } from "../../geometry/grid-frame.ts";
+import { along, type Box, clamp, type Point, pointOf } from "../../geometry/point.ts";
+import { BoxRegion } from "../../geometry/regions.ts";
+import { blockedError } from "../../planning/blocked-point.ts";
+import { isClearLeg } from "../../planning/escape.ts";
+import type { Airspace } from "../../planning/live/airspace.ts";
+import { findPathFault } from "../../planning/path-check.ts";
+import { Scope } from "../../planning/scope.ts";
+
+/** In metres. An altitude that is meant to be on the map's bound comes back from a file this close to it. */
+const ON_BOUND = 1e-6;
+
+export interface Hazard {
+  readonly point: Point;
+  /** Completes "It …". */
+  readonly what: string;
+}
+
+export function isInMap({ graph }: Airspace, point: Point, axes = 3): boolean {
+  const { min, max } = graph.bounds;
+  return point.slice(0, axes).every((at, axis) => at >= min[axis] - ON_BOUND && at <= max[axis] + ON_BOUND);
+}
+
+/** The part of a segment that is inside a box by `inset`, or null. */
+export function clip({ min, max }: Box, a: Point, b: Point, inset = -ON_BOUND): [Point, Point] | null {
+  let enter = 0, leave = 1;
+  for (let axis = 0; axis < 3; axis++) {
+    const low = min[axis] + inset - a[axis], high = max[axis] - inset - a[axis], change = b[axis] - a[axis];
+    if (change === 0 && (low > 0 || high < 0)) return null;
+    if (change === 0) continue;
+    enter = Math.max(enter, (change > 0 ? low : high) / change);
+    leave = Math.min(leave, (change > 0 ? high : low) / change);
+  }
+  const inside = (point: Point): Point => pointOf((axis) => clamp(point[axis], min[axis], max[axis]));
+  return enter <= leave ? [inside(along(a, b, enter)), inside(leave === 1 ? b : along(a, b, leave))] : null;
+}
+
+/** Where the parts of a path that are in the map first leave free space. */
+export function findHazard(airspace: Airspace, path: readonly Point[]): Hazard | null {
+  for (let i = 1; i < path.length; i++) {
+    const inside = clip(airspace.graph.bounds, path[i - 1], path[i]);
+    const fault = inside && findPathFault(airspace.live, inside);
+    if (!fault) continue;
+    const how = touches(airspace, ...inside) ? "runs into" : "comes within the clearance of";
+    return { point: fault.point, what: `${how} ${blockers(airspace)}` };
+  }
+  return null;
+}
+
+/** The same with no clearance, for the part of a take-off or a landing that is near the ground. */
+export function findContact(airspace: Airspace, air: Point, ground: Point): Hazard | null {
+  const inside = clip(airspace.graph.bounds, ground, air);
+  return inside && touches(airspace, ...inside) ? { point: ground, what: `runs into ${blockers(airspace)}` } : null;
+}
+
+/** What a point of the map is in, if it is not free. Completes "It is …". */
+export function findBlock(airspace: Airspace, point: Point): string | null {
+  const hazard = findHazard(airspace, [point, point]);
+  if (!hazard) return null;
+  const named = { point: hazard.point, name: "point", role: "goal" } as const;
+  const { reason, keepOut, distanceToFree } = blockedError(airspace, new Scope(airspace.live), named, "").details;
+  const thing = keepOut ? `the keep-out "${keepOut}"` : reason === "unknown" ? "unknown space" : "an obstacle";
+  const gap = distanceToFree ? `, ${Math.ceil(100 * distanceToFree - ON_BOUND) / 100} m from free space` : "";
+  return `${reason === "clearance" ? "within the clearance of" : "inside"} ${thing}${gap}`;
+}
+
+/** The top of the highest obstacle that begins right under a point, or -Infinity. */
+export function surfaceUnder({ graph: { frame, occupiedBoxes }, occupied }: Airspace, point: Point): number {
+  const [x, y, z] = toVoxels(frame, point);
+  let top = -Infinity;
+  occupied.some(new BoxRegion().around([x, y, 0, x, y, z], 0, 0), (box) => {
+    top = Math.max(top, occupiedBoxes[6 * box + 5]);
+  });
+  return frame.origin[2] + top * frame.resolution;
+}
+
+function touches(airspace: Airspace, a: Point, b: Point): boolean {
+  const { frame } = airspace.graph;
+  return !isClearLeg(airspace, toVoxels(frame, a), toVoxels(frame, b));
+}
+
+function blockers({ keepOuts, graph }: Airspace): string {
+  const hasUnknown = graph.unknown === "blocked" && graph.unknownBoxes.length > 0;
+  return ["an obstacle", ...keepOuts.size > 0 ? ["a keep-out"] : [], ...hasUnknown ? ["unknown space"] : []].join(
+    " or ",
+  );
+}
