@@ -82,16 +82,17 @@ export function* makeFlyable(
   const stops = yield* mergeLegs(leeway, yield* roundPath(leeway, splitLegs(turns, 0.95 * leeway.longestLeg)));
   const left = yield* findFault(space, stops.map(({ point }) => point), settings);
   if (left) throw tooNarrow(left.point);
-  const points = withoutRepeats(stops);
-  if (points.length > MAX_WAYPOINTS) throw tooManyWaypoints();
-  return lattice ? points.map((stop) => ({ ...stop, centimetres: lattice.stepsAt(stop.point)[2] })) : points;
+  return yield* listPoints(stops, lattice);
 }
 
-function withoutRepeats(stops: readonly FlyablePoint[]): FlyablePoint[] {
+/** Leaves out a stop that repeats the one before. */
+function* listPoints(stops: readonly FlyablePoint[], lattice: Lattice | null): Sliced<FlyablePoint[]> {
   const points: FlyablePoint[] = [];
   for (const { point, isKept } of stops) {
     const repeated = points.length > 0 && distance(points.at(-1)!.point, point) === 0 ? points.pop() : undefined;
-    points.push({ point, isKept: isKept || !!repeated?.isKept });
+    points.push({ point, isKept: isKept || !!repeated?.isKept, centimetres: lattice?.stepsAt(point)[2] });
+    if (points.length > MAX_WAYPOINTS) throw tooManyWaypoints();
+    yield;
   }
   return points;
 }
