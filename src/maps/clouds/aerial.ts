@@ -1,0 +1,57 @@
+import type { Box } from "../../geometry/point.ts";
+import { extentOf } from "./extremes.ts";
+
+/** A patch is a square of ground that is at least a metre wide, and holds about this many points or more. */
+const POINTS_PER_PATCH = 8, MOST_PATCHES = 2 ** 16;
+
+/** Metres. A scan from the air is at least this wide, and has roofs or hills at least a storey high. */
+const LEAST_WIDTH = 20, STOREY = 2.5;
+
+/** Of all patches, those with points; of these, those with one surface; and of these, the ends left out as noise. */
+const LEAST_COVERED = 0.25, LEAST_THIN = 0.5, NOISE = 0.01;
+
+/**
+ * Tells a scan from the air by its having one surface over most of the ground, at several heights. Indoors a ceiling
+ * lies over the floor, and a scan from the street or a simulator's world has walls and poles on one level.
+ */
+export class AerialSigns {
+  readonly #bounds: Box;
+  readonly #side: number;
+  readonly #width: number;
+  readonly #lows: Float64Array;
+  readonly #highs: Float64Array;
+
+  constructor(bounds: Box, points: number) {
+    const [width, depth] = extentOf(bounds), patches = Math.min(points / POINTS_PER_PATCH, MOST_PATCHES);
+    this.#bounds = bounds;
+    this.#side = Math.max(1, Math.sqrt(width * depth / patches), Math.max(width, depth) / MOST_PATCHES);
+    this.#width = Math.floor(width / this.#side) + 1;
+    this.#lows = new Float64Array(this.#width * (Math.floor(depth / this.#side) + 1)).fill(Infinity);
+    this.#highs = this.#lows.map(() => -Infinity);
+  }
+
+  add(xyz: Float64Array, count: number): void {
+    const { min: [x0, y0], max: [x1, y1] } = this.#bounds, lows = this.#lows, highs = this.#highs;
+    for (let at = 0; at < 3 * count; at += 3) {
+      const x = xyz[at], y = xyz[at + 1], z = xyz[at + 2];
+      if (x < x0 || x > x1 || y < y0 || y > y1) continue;
+      const patch = Math.floor((y - y0) / this.#side) * this.#width + Math.floor((x - x0) / this.#side);
+      if (z < lows[patch]) lows[patch] = z;
+      if (z > highs[patch]) highs[patch] = z;
+    }
+  }
+
+  get isWide(): boolean {
+    return Math.min(...extentOf(this.#bounds).slice(0, 2)) >= LEAST_WIDTH;
+  }
+
+  get areStrong(): boolean {
+    const covered = this.#lows.filter(Number.isFinite).length;
+    if (!this.isWide || covered < LEAST_COVERED * this.#lows.length) return false;
+    // A slope of one in one is still a single surface.
+    const thickness = Math.max(STOREY - 0.5, this.#side);
+    const thin = this.#lows.filter((low, patch) => Math.abs(this.#highs[patch] - low) <= thickness).sort();
+    const cut = Math.floor(NOISE * thin.length);
+    return thin.length >= LEAST_THIN * covered && thin.at(-1 - cut)! - thin[cut] >= STOREY;
+  }
+}

@@ -1,0 +1,101 @@
+import type { ReadMap, ReadSettings } from "../map-format.ts";
+import type { MapSource } from "../map-source.ts";
+import { counted } from "../models/text-checks.ts";
+import { BATCH_POINTS, damaged, holdsData, type Visit } from "./cloud.ts";
+import { type LasHeader, readLasHeader } from "./las-header.ts";
+import { checkRoom, forEachBatch } from "./scalars.ts";
+import { voxeliseCloud } from "./voxelise-cloud.ts";
+
+const GROUND = 2, LOW_NOISE = 7, HIGH_NOISE = 18;
+
+/** The point records of a file. Each opens as its point format says, though it may be cut after the classes. */
+export interface LasRecords {
+  readonly length: number;
+  forEachBatch(visit: (view: DataView, count: number, share: number) => void): void;
+}
+
+/** What a scan met besides the points. */
+interface Findings {
+  withheld: number;
+  noise: number;
+  ground: number;
+  /** How far the farthest point, and the first, lie outside the header's bounds, in the file's units. */
+  excess: number;
+  firstExcess?: number;
+}
+
+/** Reads LAS 1.0 to 1.4, compressed or not. */
+export async function readLas(source: MapSource, settings: ReadSettings): Promise<ReadMap> {
+  const header = readLasHeader(source);
+  settings.note(
+    `version 1.${header.minorVersion}, point format ${header.format}${header.laszip ? ", compressed" : ""}`,
+  );
+  const records = header.laszip
+    ? await (await import("./laz.ts")).lazRecords(source, header)
+    : plainRecords(source, header);
+  let findings: Findings;
+  return voxeliseCloud({
+    declared: header.declared,
+    scan: (visit) => findings = scan(header, records, visit),
+    afterFirstScan: () => remarkOn(findings, header, settings),
+    hasGroundClass: () => findings.ground > 0,
+  }, settings);
+}
+
+function plainRecords(source: MapSource, { records, end }: LasHeader): LasRecords {
+  checkRoom(records, end);
+  const used = records.start + records.count * records.length, spare = (end - used) / records.length;
+  if (Number.isInteger(spare) && holdsData(source, used, end)) {
+    throw damaged(
+      `Its header counts ${counted(records.count, "point")}, but it holds ${counted(spare, "point")} more.`,
+    );
+  }
+  return { length: records.length, forEachBatch: (visit) => forEachBatch(source, records, visit) };
+}
+
+function scan({ format, minorVersion, scale, offset, bounds }: LasHeader, records: LasRecords, visit: Visit): Findings {
+  const findings: Findings = { withheld: 0, noise: 0, ground: 0, excess: 0 }, xyz = new Float64Array(3 * BATCH_POINTS);
+  // Formats 0 to 5 keep the flags in the class's byte, except in LAS 1.0, which has none.
+  const [classAt, classBits, withheldBit] = format > 5
+    ? [16, 0xff, 0x04]
+    : minorVersion > 0
+    ? [15, 0x1f, 0x80]
+    : [15, 0xff, 0];
+  const [scales, offsets, min, max] = [scale, offset, bounds.min, bounds.max].map((point) => Float64Array.from(point));
+  records.forEachBatch((view, count, share) => {
+    let kept = 0, excess = findings.excess;
+    for (let at = 0, end = count * records.length; at < end; at += records.length) {
+      const kind = view.getUint8(at + classAt) & classBits;
+      if (view.getUint8(at + 15) & withheldBit) findings.withheld++;
+      else if (kind === LOW_NOISE || kind === HIGH_NOISE) findings.noise++;
+      else {
+        if (kind === GROUND) findings.ground++;
+        for (let axis = 0; axis < 3; axis++) {
+          const value = xyz[3 * kept + axis] = view.getInt32(at + 4 * axis, true) * scales[axis] + offsets[axis];
+          if (value < min[axis] || value > max[axis]) excess = Math.max(excess, min[axis] - value, value - max[axis]);
+        }
+        findings.firstExcess ??= excess;
+        kept++;
+      }
+    }
+    findings.excess = excess;
+    visit(xyz, kept, share);
+  });
+  return findings;
+}
+
+function remarkOn(findings: Findings, { bounds, scale, laszip }: LasHeader, { note, warn }: ReadSettings): void {
+  if (findings.withheld > 0) note(`${counted(findings.withheld, "withheld point")} left out`);
+  if (findings.noise > 0) note(`${counted(findings.noise, "point")} classed as noise left out`);
+  const rounding = 2 * Math.max(...scale.map(Math.abs));
+  if (findings.excess <= rounding) return;
+  // LAZ has no checksum. Its first point is stored as it is, and damage sends those after it far off.
+  const longest = Math.max(...bounds.max.map((high, axis) => high - bounds.min[axis]));
+  if (laszip && findings.firstExcess! <= rounding && longest > 0 && findings.excess > longest) {
+    throw damaged("Its points unpack to places far outside its header's bounds, so they are damaged.");
+  }
+  warn(
+    `Its points reach ${Number(findings.excess.toPrecision(3))} of its units outside the bounds in its header. ` +
+      "The map follows the points: check that the file is not damaged.",
+  );
+}

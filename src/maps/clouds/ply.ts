@@ -1,0 +1,44 @@
+import { quote } from "../../support/errors.ts";
+import { invalidMap, type ReadMap, type ReadSettings } from "../map-format.ts";
+import type { MapSource } from "../map-source.ts";
+import { Batcher } from "./cloud.ts";
+import { PlyBody } from "./ply-body.ts";
+import type { PlyElement } from "./ply-header.ts";
+import { isSurface, readPlyMesh } from "./ply-mesh.ts";
+import { SCALARS } from "./scalars.ts";
+import { voxeliseCloud } from "./voxelise-cloud.ts";
+
+/** Reads a PLY file as a mesh if it has faces, and else as a cloud. */
+export function readPly(source: MapSource, settings: ReadSettings): ReadMap | Promise<ReadMap> {
+  const body = new PlyBody(source), { encoding, elements } = body.header;
+  const [vertex, twin] = elements.filter(({ name }) => name === "vertex");
+  if (!vertex || twin) {
+    throw invalidMap(`It has ${twin ? "more than one" : "no"} vertex element.`, "Export it with one.");
+  }
+  const wanted = axesOf(vertex);
+  settings.note(encoding);
+  if (elements.some(isSurface)) return readPlyMesh(body, vertex, wanted, settings);
+
+  let doubt: string | undefined;
+  return voxeliseCloud({
+    isFloat32: wanted.some((index) => vertex.properties[index].scalar === SCALARS.F4),
+    afterFirstScan: () => doubt && settings.warn(doubt),
+    scan(visit) {
+      const reading = new PlyBody(source), batcher = new Batcher(visit, () => reading.share);
+      reading.walk(({ name }) =>
+        name === "vertex" ? { wanted, row: (xyz) => batcher.add(xyz[0], xyz[1], xyz[2]) } : undefined
+      );
+      batcher.flush();
+      doubt = reading.doubt;
+    },
+  }, settings);
+}
+
+function axesOf({ properties }: PlyElement): number[] {
+  return ["x", "y", "z"].map((axis) => {
+    const [found, twin] = properties.filter(({ name }) => name === axis);
+    if (found && !twin && !found.length) return properties.indexOf(found);
+    const names = quote(properties.map(({ name }) => name).join(" "));
+    throw invalidMap(`Its vertices have the properties ${names}.`, "Export it with one each of x, y and z.");
+  });
+}

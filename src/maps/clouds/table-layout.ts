@@ -1,0 +1,177 @@
+import { type Point, pointOf } from "../../geometry/point.ts";
+import { quote } from "../../support/errors.ts";
+import { invalidMap, type ReadSettings } from "../map-format.ts";
+import type { Unit } from "../map-options.ts";
+import type { MapSource } from "../map-source.ts";
+import { counted } from "../models/text-checks.ts";
+import { type Separator, TextRows } from "../text-rows.ts";
+import { damaged } from "./cloud.ts";
+import { isDataRow } from "./table-rows.ts";
+
+const NAME_THE_COLUMNS = "If it is a table of points, give the columns of x, y and z with --columns";
+
+/** For each axis, names in falling order of trust. */
+const NAMES: readonly (readonly RegExp[])[] = [
+  [/^(x|points:0)$/, /^east(ing)?$/, /^(lon|lng|long|longitude)$/],
+  [/^(y|points:1)$/, /^north(ing)?$/, /^(lat|latitude)$/],
+  [/^(z|points:2)$/, /^(elev|elevation|alt|altitude|height|h|up)$/],
+];
+
+/** A table with these describes solids, of which a point would keep only the centre. */
+const SIZES = /half|size|radius|diameter|width|length|extent|^(d|s|w|l)_?[xy]$|^[xy]_?(2|max|end)$/;
+
+const UNITS: readonly (readonly [RegExp, Unit | "degrees"])[] = [
+  [/^(m|met(er|re)s?)$/, "m"],
+  [/^cm$/, "cm"],
+  [/^mm$/, "mm"],
+  [/^(in|inch|inches)$/, "in"],
+  [/^(ft|feet|foot)$/, "ft"],
+  [/^(us[-_ ]?(survey )?(ft|feet|foot)|ft[-_ ]?us)$/, "us-ft"],
+  [/^(deg|degrees?|°)$/, "degrees"],
+];
+
+/** How a table of points is to be read. */
+export interface TableLayout {
+  /** The line of the first point. */
+  readonly firstLine: number;
+  readonly separator: Separator;
+  /** The fields in a row, at most. */
+  readonly width: number;
+  /** Rows may leave their last fields out without shifting any other. */
+  readonly isRagged: boolean;
+  readonly columns: Point;
+  /** From the header, if there is one. */
+  readonly names?: readonly string[];
+  /** The number of points, if a line above them gives it, as in a PTS file. */
+  readonly count?: number;
+}
+
+/** @throws CellpathError `invalid_map`, naming --columns if the table leaves room for doubt. */
+export function layoutOf(source: MapSource, { columns: chosen }: ReadSettings): TableLayout {
+  const rows = new TextRows(source);
+  let heading: string | undefined, count: number | undefined;
+  while (rows.advance() && !isDataRow(rows)) {
+    const numbers = rows.fields().filter((_, index) => rows.isNumber(index)).length;
+    if (rows.count === 1 && count === undefined && /^\d+$/.test(rows.field(0))) count = rows.number(0);
+    else if (2 * numbers >= rows.count) throw damaged(`${rows.describe()} is neither a header nor a point.`);
+    else heading = rows.text();
+  }
+  const firstLine = rows.lineNumber, comment = rows.comment;
+  const separator = rows.rowSeparator === " " && isTabbed(rows) ? "\t" : rows.rowSeparator;
+  rows.split(separator);
+  const names = headerOf(heading, comment, rows);
+  const layout = { firstLine, separator, width: names?.length ?? rows.count, names, count };
+  const columns = chosen ? chosenColumns(chosen, layout) : names ? namedColumns(names) : leadingColumns(rows);
+  return { ...layout, columns, isRagged: separator !== " " && names !== undefined };
+}
+
+/** Tabs part the fields one for one, so a field may be empty or hold spaces. Runs of them may also just align numbers. */
+function isTabbed(rows: TextRows): boolean {
+  const text = rows.text();
+  return text.includes("\t") && !/\t\s*\t|[\d.] +[-+.\d]+(\s|$)/.test(text);
+}
+
+/** The names of the first point's fields. A comment above it is a header only if it looks like one. */
+function headerOf(heading: string | undefined, comment: string | null, first: TextRows): string[] | undefined {
+  const fits = (names: string[]): boolean =>
+    names.length === first.count || (names.length > first.count && first.rowSeparator !== " ");
+  if (heading !== undefined) {
+    const names = namesIn(heading, first.rowSeparator);
+    if (fits(names)) return names;
+    if (names.some(isAxisName)) {
+      throw invalidMap(
+        `Its header names ${counted(names.length, "column")}, but ${
+          first.describe().replace("L", "l")
+        } has ${first.count}.`,
+        "Name every column, and part them with semicolons if the numbers have decimal commas.",
+      );
+    }
+  }
+  const names = namesIn((comment ?? "").replace(/^(columns|fields|format)\s*:?\s+/i, ""), first.rowSeparator);
+  return fits(names) && (names.filter(isAxisName).length > 1 || (!/\s/.test(comment!) && names.length > 1))
+    ? names
+    : undefined;
+}
+
+function namesIn(line: string, separator: Separator): string[] {
+  const mark = [separator, ";", ",", "\t"].find((each) => each !== " " && line.includes(each));
+  const names = mark
+    ? line.split(new RegExp(`${mark}(?=(?:[^"]*"[^"]*")*[^"]*$)`))
+    : line.match(/"[^"]*"|\S+(\s+[([][^)\]]*[)\]])?/g) ?? [];
+  const trimmed = names.map((name) => name.trim().replace(/^"(.*)"$/, "$1").trim());
+  return trimmed.slice(0, trimmed.findLastIndex((name) => name !== "") + 1);
+}
+
+/** "Z (ft)" and "z_ft" are z, in feet. A unit in brackets that is not known stays as it is written. */
+export function parseName(name: string): { stem: string; unit?: Unit | "degrees"; unknownUnit?: string } {
+  const lower = name.toLowerCase(),
+    [, stem, bracketed, suffix] = /^(.+?)\s*(?:[([]\s*(.*?)\s*[)\]]|[_ /]([a-z]+))$/.exec(lower) ?? [];
+  const unit = UNITS.find(([pattern]) => pattern.test(bracketed ?? suffix ?? ""))?.[1];
+  return unit ? { stem, unit } : bracketed ? { stem, unknownUnit: bracketed } : { stem: lower };
+}
+
+/** Which of longitude (0) and latitude (1) a column's name says it is, or -1. */
+export function angleIn(name: string): number {
+  return NAMES.findIndex((patterns) => patterns[2]?.test(parseName(name).stem));
+}
+
+function isAxisName(name: string): boolean {
+  return NAMES.flat().some((pattern) => pattern.test(parseName(name).stem));
+}
+
+function chosenColumns(chosen: readonly string[], { names, width }: Pick<TableLayout, "names" | "width">): Point {
+  const columns = pointOf((axis) => {
+    const wanted = chosen[axis].trim().toLowerCase();
+    if (/^[1-9]\d*$/.test(wanted) && Number(wanted) <= width) return Number(wanted) - 1;
+    const exact = placesOf(names ?? [], (name) => name.toLowerCase() === wanted);
+    const [place, twin] = exact.length > 0 ? exact : placesOf(names ?? [], (name) => parseName(name).stem === wanted);
+    if (place !== undefined && twin === undefined) return place;
+    throw invalidMap(
+      `It has ${twin ? "more than one" : "no"} column ${quote(chosen[axis])}.`,
+      `Give --columns numbers from 1 to ${width}${names ? `, or names from ${quote(names.join(","), 200)}` : ""}.`,
+    );
+  });
+  if (new Set(columns).size < 3) {
+    throw invalidMap("One column is given for two axes.", "Give --columns three that differ.");
+  }
+  return columns;
+}
+
+function namedColumns(names: readonly string[]): Point {
+  const stems = names.map((name) => parseName(name).stem), listed = `Its columns are ${quote(names.join(","), 200)}`;
+  if (stems.some((stem) => SIZES.test(stem))) throw invalidMap(`${listed}, as of solids.`, `${NAME_THE_COLUMNS}.`);
+  return pointOf((axis) => {
+    const places = NAMES[axis].map((pattern) => placesOf(stems, (stem) => pattern.test(stem))).find(({ length }) =>
+      length > 0
+    );
+    if (places?.length === 1) return places[0];
+    throw invalidMap(`${listed}, and no one of them is plainly ${"xyz"[axis]}.`, `${NAME_THE_COLUMNS}.`);
+  });
+}
+
+function placesOf(names: readonly string[], matches: (name: string) => boolean): number[] {
+  return names.flatMap((name, index) => matches(name) ? [index] : []);
+}
+
+/** With no header, x, y and z come first, unless the first of more than three columns may be an id, a colour or a time. */
+function leadingColumns(rows: TextRows): Point {
+  const { count: width } = rows, first = rows.describe();
+  if (width === 3) return [0, 1, 2];
+  let isWhole = true, isRising = true, previous = -Infinity;
+  rows.separator = rows.rowSeparator;
+  const isNumeric = [0, 1, 2].every((index) => rows.isNumber(index));
+  while (isNumeric && (isWhole || isRising) && rows.count > 0) {
+    const value = rows.number(0);
+    if (Number.isFinite(value)) {
+      isWhole &&= Number.isInteger(value);
+      isRising &&= value > previous;
+      previous = value;
+    }
+    rows.advance();
+  }
+  if (isNumeric && !isWhole && !isRising) return [0, 1, 2];
+  throw invalidMap(
+    `${first} has ${width} columns with no names, and the first three may not be x, y and z.`,
+    `${NAME_THE_COLUMNS}, such as 1,2,3 or 2,3,4.`,
+  );
+}

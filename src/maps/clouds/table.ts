@@ -1,0 +1,83 @@
+import { quote } from "../../support/errors.ts";
+import type { Declared } from "../geo/placement.ts";
+import { invalidMap, type ReadMap, type ReadSettings } from "../map-format.ts";
+import type { MapSource } from "../map-source.ts";
+import { counted } from "../models/text-checks.ts";
+import { TextRows } from "../text-rows.ts";
+import { Batcher, damaged, doubtAboutEnd, type Visit } from "./cloud.ts";
+import { angleIn, layoutOf, parseName, type TableLayout } from "./table-layout.ts";
+import { voxeliseCloud } from "./voxelise-cloud.ts";
+
+/** The model type is geographic, and the system EPSG:4326. */
+const WGS_84: Declared = { geoKeys: { 1024: 2, 2048: 4326 } };
+
+/** Reads XYZ, CSV and PTS text. */
+export function readTable(source: MapSource, settings: ReadSettings): Promise<ReadMap> {
+  const layout = layoutOf(source, settings),
+    names = layout.names && layout.columns.map((column) => layout.names![column]);
+  const shown = layout.columns.map((column, axis) => names ? quote(names[axis], 30) : column + 1);
+  settings.note(`x, y and z from columns ${shown.join(", ")}`);
+  let doubt: string | undefined;
+  return voxeliseCloud({
+    declared: names && isInDegrees(names) ? WGS_84 : undefined,
+    scan: (visit) => doubt = scan(source, layout, visit),
+    afterFirstScan: () => doubt && settings.warn(doubt),
+  }, names ? withUnitsIn(names, settings) : settings);
+}
+
+function isInDegrees(names: string[]): boolean {
+  const [x, y] = names.map(angleIn);
+  if (x < 0 && y < 0) return false;
+  if (x === 0 && y === 1) return true;
+  throw invalidMap(
+    `Its x and y would be ${quote(names[0])} and ${quote(names[1])}.`,
+    "Give --columns the longitude, the latitude and the height, in that order.",
+  );
+}
+
+/** The settings, with the units that the columns' names give where the options give none. */
+function withUnitsIn(names: string[], settings: ReadSettings): ReadSettings {
+  if (settings.units) return settings;
+  const [x, y, z] = names.map(parseName), isTurned = !(settings.up ?? "z").endsWith("z");
+  const unknown = x.unknownUnit ?? y.unknownUnit ?? (settings.heightUnits ? undefined : z.unknownUnit);
+  if (unknown || x.unit !== y.unit || z.unit === "degrees" || (isTurned && z.unit !== x.unit)) {
+    throw invalidMap(
+      `The units of its columns ${quote(names.join(","))} are unknown or differ.`,
+      "Give them with --units.",
+    );
+  }
+  return { ...settings, units: x.unit === "degrees" ? undefined : x.unit, heightUnits: settings.heightUnits ?? z.unit };
+}
+
+/** Gives a warning if the file may be cut short. */
+function scan(source: MapSource, layout: TableLayout, visit: Visit): string | undefined {
+  const { columns: [x, y, z], width, isRagged } = layout, last = Math.max(x, y, z);
+  const rows = new TextRows(source), batcher = new Batcher(visit, () => rows.offset / source.size);
+  let points = 0, promised = layout.count, doubt: string | undefined;
+  rows.separator = layout.separator;
+  while (rows.advance()) {
+    if (rows.lineNumber < layout.firstLine) continue;
+    // A PTS file may hold several scans, each after its count.
+    if (rows.count === 1 && points === promised) {
+      promised += rows.finite(0);
+      continue;
+    }
+    if (rows.count > width || (rows.count < width && !isRagged)) {
+      throw damaged(`${rows.describe()} has ${counted(rows.count, "value")} in place of ${width}.`);
+    }
+    batcher.add(rows.number(x), rows.number(y), rows.number(z));
+    if (rows.mixesDecimalMarks) {
+      throw invalidMap(
+        `${rows.describe()} makes it a file of both points and commas in numbers, and one may group thousands.`,
+        "Export it with one decimal mark and no grouping.",
+      );
+    }
+    points++;
+    doubt = doubtAboutEnd(rows, last);
+  }
+  if (promised !== undefined && promised !== points) {
+    throw damaged(`A line above its points counts ${promised}, but it holds ${counted(points, "point")}.`);
+  }
+  batcher.flush();
+  return doubt;
+}

@@ -1,0 +1,166 @@
+import { finestResolution } from "../../geometry/grid-frame.ts";
+import { type Box, formatPoint, pointOf } from "../../geometry/point.ts";
+import { coveringSize, fitsGrid, MAX_REACH, paddedVoxels } from "../../grid/grid-size.ts";
+import { keptPart } from "../crop.ts";
+import { invalidMap, type ReadMap, type ReadSettings } from "../map-format.ts";
+import { counted } from "../models/text-checks.ts";
+import { AerialSigns } from "./aerial.ts";
+import { type Cloud, metres } from "./cloud.ts";
+import { extentOf, longestSide } from "./extremes.ts";
+import { checkColumns, fillBelow, UNSEEN_METRES } from "./fill-below.ts";
+import { gridAround, Plot } from "./plot.ts";
+import { sealingResolution } from "./sealing.ts";
+import { type Survey, survey } from "./survey.ts";
+
+/** A default resolution is a power of two. It is no finer than this many metres, unless the cloud is under 8 m long. */
+const FINEST_DEFAULT = 0.125, VOXELS_ALONG = 64;
+
+/** The most voxels that a default resolution gives a cloud, and that it may come to with its strays. */
+const DEFAULT_VOXELS = 2 ** 26, DEFAULT_VOXELS_WITH_STRAYS = 2 ** 28;
+
+/** Metres. Rounding below this is lost in any scanner's own error. */
+const NOTABLE_STEP = 0.05;
+
+/**
+ * Reads the cloud once for its bounds, once more if a resolution must be chosen, and once to mark its voxels.
+ *
+ * @throws CellpathError `invalid_map` or `too_large`.
+ */
+export async function voxeliseCloud(cloud: Cloud, settings: ReadSettings): Promise<ReadMap> {
+  const passes = settings.resolution === undefined ? 3 : 2;
+  const inPass = (pass: number): ReadSettings => ({
+    ...settings,
+    report: (share) => settings.report((pass + share) / passes),
+  });
+  const points = await survey(cloud, inPass(0)), { extremes, steps } = points, { core } = extremes;
+  if (Math.max(...core.max, ...core.min.map((low) => -low)) > MAX_REACH) {
+    throw invalidMap(
+      `Its points reach from ${formatPoint(core.min)} to ${formatPoint(core.max)}, over ${MAX_REACH} m from zero.`,
+      "Check that the file is not damaged, or give its --units.",
+    );
+  }
+  const resolution = settings.resolution ?? defaultResolution(points, inPass(1));
+  const { frame, bounds } = gridAround(boundsToKeep(points, resolution, settings), resolution, settings);
+  if (settings.fillBelow) checkColumns(frame.size);
+
+  const plot = new Plot(frame, {
+    minPoints: settings.minPoints,
+    points: extremes.count,
+    steps,
+    keepsColumns: settings.fillBelow,
+  });
+  const signs = new AerialSigns(core, extremes.count), { report } = inPass(passes - 1);
+  points.scan((xyz, count, share) => {
+    plot.add(xyz, count);
+    signs.add(xyz, count);
+    report(share);
+  });
+  warnOfSteps(points, settings);
+  const map = {
+    frame,
+    bounds,
+    occupied: plot.occupied,
+    unknown: null,
+    georeference: points.placement.georeference(bounds),
+  };
+  if (plot.occupied.isAll(0, 0, 0, 0, ...frame.size)) refuseEmpty(settings);
+  if (plot.below) return filled(map, plot, settings);
+
+  if (settings.resolution !== undefined || (settings.minPoints ?? 1) > 1) warnOfLeaks(map, settings);
+  const isOutdoors = signs.areStrong;
+  if (isOutdoors || (cloud.hasGroundClass?.() && signs.isWide)) {
+    settings.warn(
+      "It looks like a scan from the air, which has roofs and ground but few walls, so paths may pass under them. " +
+        "Give --fill-below to make all below the surface solid.",
+    );
+  }
+  return { ...map, isOutdoors };
+}
+
+function defaultResolution({ scan, extremes, steps }: Survey, settings: ReadSettings): number {
+  const { core } = extremes, kept = settings.window ? keptPart(padded(extremes.bounds), settings) : core;
+  const fitting = 2 ** Math.floor(Math.log2(longestSide(kept) / VOXELS_ALONG)) || FINEST_DEFAULT;
+  let finest = Math.max(Math.min(fitting, FINEST_DEFAULT), 2 ** -10);
+  while (finest < finestResolution(padded(kept)) || !fits(kept, finest, DEFAULT_VOXELS)) finest *= 2;
+
+  const { frame } = gridAround(kept, finest, {}), plot = new Plot(frame, { points: extremes.count, steps });
+  scan((xyz, count, share) => {
+    plot.add(xyz, count);
+    settings.report(share);
+  });
+  const sealing = sealingResolution(plot.occupied, frame), resolution = sealing ?? Math.max(2 * fitting, finest);
+  if (sealing !== undefined) settings.note("resolution chosen for the spacing of the points");
+  else if (!settings.fillBelow && (settings.minPoints ?? 1) === 1) settings.warn(leakWarning(resolution, undefined));
+  return resolution;
+}
+
+/** Gives a flat cloud some thickness, so that a crop can meet it. */
+function padded({ min, max }: Box): Box {
+  return { min: pointOf((axis) => min[axis] - 1e-3), max: pointOf((axis) => max[axis] + 1e-3) };
+}
+
+function fits(box: Box, resolution: number, mostVoxels: number): boolean {
+  const covering = coveringSize(extentOf(box), resolution), size = pointOf((axis) => covering[axis] + 1);
+  return fitsGrid(size) && paddedVoxels(size) <= mostVoxels;
+}
+
+/** A stray may be a real obstacle, so only a crop or a count of points leaves it out. */
+function boundsToKeep({ extremes }: Survey, resolution: number, settings: ReadSettings): Box {
+  const { core } = extremes, bounds = extremes.boundsWithoutNoise(settings.minPoints ?? 1, resolution);
+  if (settings.window || extentOf(bounds).every((length, axis) => length === extentOf(core)[axis])) return bounds;
+  const corners = [...core.min.map(Math.floor), ...core.max.map((high) => Math.floor(high) + 1)];
+  const cause = `A few points lie far from the rest, and stretch the map from ${formatPoint(bounds.min)} to ${
+    formatPoint(bounds.max)
+  }.`;
+  const fix = `To leave them out, give --crop ${corners.join(",")}.`;
+  if (!fits(bounds, resolution, settings.resolution ? Infinity : DEFAULT_VOXELS_WITH_STRAYS)) {
+    throw invalidMap(cause, fix);
+  }
+  settings.warn(`${cause} ${fix}`);
+  return bounds;
+}
+
+function refuseEmpty({ window, minPoints = 1 }: ReadSettings): void {
+  if (window || minPoints === 1) return;
+  throw invalidMap(
+    `No voxel holds ${counted(minPoints, "point")}.`,
+    "Give a lower --min-points or a coarser --resolution.",
+  );
+}
+
+function filled(map: ReadMap, { occupied, below }: Plot, { note, warn }: ReadSettings): ReadMap {
+  const { unknown, unseenShare } = fillBelow(occupied, below!, map.frame.resolution);
+  note("filled below the surface");
+  if (unknown) {
+    warn(
+      `${
+        Math.ceil(100 * unseenShare)
+      }% of the ground is over ${UNSEEN_METRES} m from any point, so the space above it is ` +
+        "unknown. If it is open water or otherwise clear, give --unknown free.",
+    );
+  }
+  return { ...map, unknown, isOutdoors: true };
+}
+
+function warnOfSteps({ steps }: Survey, { warn }: ReadSettings): void {
+  const step = Math.max(...steps);
+  if (step < NOTABLE_STEP) return;
+  warn(
+    `Its coordinates are 32-bit floats, which round ${"xyz"[steps.indexOf(step)]} to steps of ${
+      metres(step)
+    } here, so an ` +
+      `obstacle may be ${
+        metres(step / 2)
+      } from its points. Allow for that in --clearance, or export 64-bit or local coordinates.`,
+  );
+}
+
+function warnOfLeaks({ occupied, frame }: ReadMap, { warn }: ReadSettings): void {
+  const sealing = sealingResolution(occupied, frame);
+  if (sealing !== frame.resolution) warn(leakWarning(frame.resolution, sealing));
+}
+
+function leakWarning(resolution: number, sealing: number | undefined): string {
+  return `At ${resolution} m per voxel there are gaps between its points, so paths may pass through walls. Give ` +
+    `${sealing ? `--resolution ${sealing}, or ` : ""}a --clearance of over half the widest gap.`;
+}
