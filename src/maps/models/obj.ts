@@ -45,6 +45,7 @@ class ObjReader {
       else if (rows.is(0, "p")) this.#readPoints(this.#statement());
       else this.#skipAppearance();
       isEnded = rows.isEnded;
+      if (!isEnded && endsInPartOfCorner(rows)) throw invalidMap(`${rows.describe()} stops short.`, CUT_SHORT_FIX);
       reportRows(rows, this.#source, settings);
     }
     checkDecimalMarks(rows);
@@ -126,4 +127,10 @@ class ObjReader {
         `Correct it, or start it with "#" if it is a comment.`,
       );
   }
+}
+
+/** Whether a face's last corner has fewer indices than its first, as in "f 1/1/1 2/2/2 3/". */
+function endsInPartOfCorner(row: TextRows): boolean {
+  const indices = (field: number): number => row.field(field).split("/").filter((index) => index !== "").length;
+  return row.is(0, "f") && indices(row.count - 1) < indices(1);
 }
