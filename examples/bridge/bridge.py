@@ -1,0 +1,116 @@
+"""Flies a PX4 or ArduPilot multicopter to a goal along paths from cellpath.
+
+It waits until the vehicle is in the air and in Hold (PX4) or Brake (ArduCopter), and
+never arms it. CELLPATH_TOKEN holds the planner's token, if it has one.
+"""
+
+import argparse
+import json
+import logging
+import math
+import os
+import signal
+import sys
+
+from faults import Fault, GaveUp, TakenOver
+from flight import Flight
+from planner import Json, Planner
+from vehicle import Vehicle
+
+ARRIVED, FAILED, TAKEN_OVER = 0, 1, 3
+
+log = logging.getLogger("bridge")
+
+
+def read_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("vehicle", help="as pymavlink names it, such as udpin:127.0.0.1:14540")
+    add("goal", nargs=3, type=number, help="LAT LON ALT, or NORTH EAST DOWN")
+    add("--frame", choices=["wgs84", "ned"], default="wgs84", help="of the goal")
+    add("--planner", default="127.0.0.1:8737", help="HOST:PORT or unix:PATH")
+    add("--system", type=int, default=1, help="the vehicle's MAVLink system id")
+    add("--limits", type=limits, default={}, help="JSON, such as '{\"minZ\": 495}'")
+    add("--corner-share", type=number, default=0.5, help="of the clearance to cut")
+    add("--timeout", type=seconds, default=1, help="for a position or the planner")
+    add("--patience", type=seconds, default=60, help="how long to keep trying")
+    arguments = parser.parse_args()
+    if not 1 <= arguments.system <= 255:
+        parser.error("--system must be from 1 to 255")
+    if not 0 <= arguments.corner_share <= 1:
+        parser.error("--corner-share must be from 0 to 1")
+    return arguments
+
+
+def number(text: str) -> float:
+    if not math.isfinite(float(text)):
+        raise ValueError(text)
+    return float(text)
+
+
+def seconds(text: str) -> float:
+    if number(text) <= 0:
+        raise argparse.ArgumentTypeError("give a number of seconds above 0")
+    return float(text)
+
+
+def limits(text: str) -> Json:
+    fields, known = json.loads(text), ["minZ", "maxZ", "fence", "climbWeight"]
+    if not isinstance(fields, dict) or set(fields) - set(known):
+        raise argparse.ArgumentTypeError(f"give an object with any of {known}")
+    return fields
+
+
+def fly(vehicle: Vehicle, arguments: argparse.Namespace) -> None:
+    token = os.environ.get("CELLPATH_TOKEN")
+    planner = Planner(arguments.planner, token, arguments.timeout)
+    graph = planner.ask("/v1/map")
+    request = {
+        "goal": arguments.goal,
+        "frame": arguments.frame,
+        "budgetMs": 250 * arguments.timeout,  # A quarter of the wait for its reply.
+        **arguments.limits,
+    }
+    log.info("Waiting for a vehicle that is in the air and holding.")
+    vehicle.wait_for_handover()
+    share, patience = arguments.corner_share, arguments.patience
+    Flight(vehicle, planner, graph, request, share, patience).run()
+
+
+def leave_holding(vehicle: Vehicle) -> None:
+    try:
+        vehicle.set_mode(vehicle.autopilot.hold)
+        log.info("Holding. Do not resume the mission: it may be blocked or partial.")
+    except (Fault, TakenOver) as failure:
+        log.error("%s", failure)
+
+
+def main() -> int:
+    arguments = read_arguments()
+    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s")
+    for stop in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(stop, signal.default_int_handler)
+    try:
+        vehicle = Vehicle(arguments.vehicle, arguments.system, arguments.timeout)
+    except (OSError, ValueError, ImportError) as error:
+        log.error("Cannot open %s: %s", arguments.vehicle, error)
+        return FAILED
+    try:
+        fly(vehicle, arguments)
+        vehicle.our_modes.clear()
+        log.info("Arrived.")
+        return ARRIVED
+    except TakenOver as reason:
+        log.warning("%s", reason)
+        return TAKEN_OVER
+    except (Fault, GaveUp, KeyboardInterrupt) as reason:
+        log.error("%s", str(reason) or "Told to stop.")
+        return FAILED
+    finally:
+        # Also after a bug: nobody would be watching the mission.
+        if vehicle.our_modes:
+            leave_holding(vehicle)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
