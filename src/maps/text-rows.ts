@@ -331,7 +331,8 @@ function guessSeparator(bytes: Uint8Array, start: number, end: number): Separato
   let commas = 0, words = 1, marksInWord = 0, hasComma = false, areDecimal = true;
   for (let at = start; at < end; at++) {
     const byte = bytes[at];
-    if (byte === SEMICOLON) return ";";
+    // After two commas that part fields, a semicolon is text.
+    if (byte === SEMICOLON && (areDecimal || commas < 2)) return ";";
     if (byte === HASH && isBlank(bytes[at - 1])) break;
     if (at > start && isBlank(bytes[at - 1]) && !isBlank(byte)) words++, marksInWord = 0, hasComma = false;
     if (byte === QUOTE) at = closingQuote(bytes, at, end);

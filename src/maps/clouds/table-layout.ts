@@ -156,22 +156,25 @@ function placesOf(names: readonly string[], matches: (name: string) => boolean):
 /** With no header, x, y and z come first, unless the first of more than three columns may be an id, a colour or a time. */
 function leadingColumns(rows: TextRows): Point {
   const { count: width } = rows, first = rows.describe();
-  if (width === 3) return [0, 1, 2];
-  let isWhole = true, isRising = true, previous = -Infinity;
-  rows.separator = rows.rowSeparator;
-  const isNumeric = [0, 1, 2].every((index) => rows.isNumber(index));
-  while (isNumeric && (isWhole || isRising) && rows.count > 0) {
-    const value = rows.number(0);
-    if (Number.isFinite(value)) {
-      isWhole &&= Number.isInteger(value);
-      isRising &&= value > previous;
-      previous = value;
-    }
-    rows.advance();
-  }
-  if (isNumeric && !isWhole && !isRising) return [0, 1, 2];
+  if (width === 3 || ([0, 1, 2].every((index) => rows.isNumber(index)) && opensWithCoordinate(rows))) return [0, 1, 2];
   throw invalidMap(
     `${first} has ${width} columns with no names, and the first three may not be x, y and z.`,
     `${NAME_THE_COLUMNS}, such as 1,2,3 or 2,3,4.`,
   );
+}
+
+/** Reads on until that is plain. Times that repeat look like a sorted x, and only the fourth column tells them apart. */
+function opensWithCoordinate(rows: TextRows): boolean {
+  let hasFraction = false, falls = false, repeats = false, mayBeHeight = false, previous = -Infinity;
+  rows.separator = rows.rowSeparator;
+  for (; rows.count > 0 && !(hasFraction && falls); rows.advance()) {
+    const value = rows.number(0), fourth = rows.isNumber(3) ? rows.number(3) : 0;
+    if (!Number.isFinite(value)) continue;
+    hasFraction ||= !Number.isInteger(value);
+    falls ||= value < previous;
+    repeats ||= value === previous;
+    mayBeHeight ||= !Number.isInteger(fourth) && Math.abs(fourth) > 1;
+    previous = value;
+  }
+  return hasFraction && (falls || (repeats && !mayBeHeight));
 }

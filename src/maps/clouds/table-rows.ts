@@ -16,6 +16,9 @@ export function looksLikeTable({ bytes, text }: Opening): boolean {
   // deno-lint-ignore no-control-regex
   if (/^[[{<]|^[^]{0,255}[\0-\x08]/.test(text)) return false;
   const rows = new TextRows(new MemorySource(bytes));
-  for (let above = 0; above <= MOST_ROWS_ABOVE && rows.advance(); above++) if (isDataRow(rows)) return true;
+  for (let above = 0; above <= MOST_ROWS_ABOVE && rows.advance(); above++) {
+    // Prose may hold three numbers too, but seldom on two lines running.
+    if (isDataRow(rows)) return rows.isNumber(0) || !rows.advance() || isDataRow(rows);
+  }
   return false;
 }

@@ -46,6 +46,9 @@ function withUnitsIn(names: string[], settings: ReadSettings): ReadSettings {
       "Give them with --units.",
     );
   }
+  if (x.unit && !["m", "degrees"].includes(x.unit) && !z.unit && !settings.heightUnits) {
+    throw invalidMap(`Its columns ${quote(names.join(","))} give no unit for the heights.`, "Give --height-units.");
+  }
   return { ...settings, units: x.unit === "degrees" ? undefined : x.unit, heightUnits: settings.heightUnits ?? z.unit };
 }
 
