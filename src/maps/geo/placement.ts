@@ -1,35 +1,129 @@
 import type { Georeference } from "../../geometry/georeference.ts";
 import type { Box, Point } from "../../geometry/point.ts";
+import { CellpathError } from "../../support/errors.ts";
 import { invalidMap, type ReadSettings } from "../map-format.ts";
 import { METRES_PER_UNIT } from "../map-options.ts";
+import { DEGREES, type Reference } from "./coordinate-system.ts";
+import type { Declared } from "./reference.ts";
 
-/** What a file says of its coordinates. */
-export interface Declared {
-  /** By GeoTIFF key id, with the values resolved. */
-  readonly geoKeys?: Record<number, number | number[] | string>;
-  readonly wkt?: string;
-}
+export type { Declared };
 
 export interface Placement {
-  /** Turns the file's coordinates into the map's metres, in place. */
+  /** Turns the file's coordinates into the map's metres, in place. Heights do not depend on x and y. */
   toMap(xyz: Float64Array, count: number): void;
   georeference(bounds: Box): Georeference | undefined;
+  /** Set if x and y are not merely scaled, so that straight lines bend: the file's units in a metre, at most. */
+  readonly unitsPerMetre?: number;
 }
+
+/** What one unit of the file is: metres or degrees along x and y, and metres upward. */
+export interface Scales {
+  readonly level: number;
+  readonly upward: number;
+}
+
+const UNIT_NAMES = {
+  m: "metres",
+  cm: "centimetres",
+  mm: "millimetres",
+  in: "inches",
+  ft: "feet",
+  "us-ft": "US feet",
+} satisfies Record<keyof typeof METRES_PER_UNIT, string>;
 
 /**
  * Heeds crs, units, heightUnits and groundAltitude. A source in degrees gets its origin from `sample`, so give a point
  * that does not depend on the order of the rows, such as the low corner of their bounds.
+ *
+ * @throws CellpathError `invalid_map`, or `invalid_request` for an option that does not suit the file.
  */
-export function placeCoordinates(declared: Declared, _sample: Point, settings: ReadSettings): Promise<Placement> {
-  if (!settings.units && (settings.crs || declared.wkt || declared.geoKeys?.[1024])) {
-    return Promise.reject(invalidMap("Its coordinate system cannot be read.", "Give --units."));
+export async function placeCoordinates(declared: Declared, sample: Point, settings: ReadSettings): Promise<Placement> {
+  // An empty record may hold a pair of quotes.
+  const wkt = declared.wkt?.replaceAll("\0", "").trim().replace(/^(''|"")$/, "");
+  const isStated = wkt || settings.crs || Object.keys(declared.geoKeys ?? {}).some((key) => Number(key) > 1025);
+  const stated = isStated ? (await import("./reference.ts")).resolveReference({ ...declared, wkt }, settings.crs) : {};
+  const reference = { ...stated, heightUnit: agreedHeightUnit(stated.heightUnit, declared.heightUnit, settings) };
+  const scales = scalesOf(reference, settings), { system } = reference;
+  const units = system?.projection === DEGREES ? "degrees" : unitName(scales.level), heights = unitName(scales.upward);
+  settings.note(system?.name ?? "no coordinate system");
+  const heightsAre = `${scales.upward < 0 ? "depths" : "heights"} ${
+    reference.heightUnit || settings.heightUnits || settings.units ? "in" : "taken as"
+  }`;
+  settings.note(
+    units === heights && scales.upward > 0
+      ? `${reference.unit || settings.units ? "in" : "taken as"} ${units}`
+      : `x and y in ${units}, ${heightsAre} ${heights}`,
+  );
+  if (!system) return unplaced(scales, settings);
+  if (reference.isEllipsoidal && settings.groundAltitude === undefined) {
+    settings.warn(
+      "Its heights are above the ellipsoid, so altitudes above sea level will be wrong by up to 100 m. " +
+        "Give --ground-altitude minus the geoid's height at the site.",
+    );
   }
-  const level = METRES_PER_UNIT[settings.units ?? "m"];
-  const upright = METRES_PER_UNIT[settings.heightUnits ?? settings.units ?? "m"];
-  return Promise.resolve({
-    toMap(xyz, count) {
-      for (let i = 0; i < 3 * count; i++) xyz[i] *= i % 3 === 2 ? upright : level;
-    },
-    georeference: () => undefined,
-  });
+  return (await import("./place-on-earth.ts")).placeOnEarth(system, scales, sample, settings);
+}
+
+function unplaced(scales: Scales, { groundAltitude }: ReadSettings): Placement {
+  if (groundAltitude === undefined) return { toMap: scaler(scales), georeference: () => undefined };
+  throw new CellpathError(
+    "invalid_request",
+    "groundAltitude needs a place on Earth, and this file has none. Give --crs too, or --origin instead.",
+  );
+}
+
+export function scaler({ level, upward }: Scales): Placement["toMap"] {
+  return (xyz, count) => {
+    if (level === 1 && upward === 1) return;
+    for (let i = 0; i < 3 * count; i += 3) {
+      xyz[i] *= level;
+      xyz[i + 1] *= level;
+      xyz[i + 2] *= upward;
+    }
+  };
+}
+
+function agreedHeightUnit(
+  ofSystem: number | undefined,
+  own: number | undefined,
+  settings: ReadSettings,
+): number | undefined {
+  // The two kinds of foot differ by 2 mm in a kilometre.
+  if (!ofSystem || !own || settings.heightUnits || Math.abs(Math.abs(ofSystem) / own - 1) < 1e-4) {
+    return ofSystem ?? own;
+  }
+  throw invalidMap(
+    `It gives its heights both in ${unitName(own)} and in ${unitName(ofSystem)}.`,
+    "Say which with --height-units.",
+  );
+}
+
+function scalesOf({ system, unit, heightUnit }: Reference, { units, heightUnits }: ReadSettings): Scales {
+  const isDegrees = system?.projection === DEGREES, given = units && METRES_PER_UNIT[units];
+  if (isDegrees && units) {
+    throw new CellpathError(
+      "invalid_request",
+      "units is not for a file in degrees. For its heights, give --height-units.",
+    );
+  }
+  const level = given ?? unit ?? 1;
+  const upward = heightUnits ? METRES_PER_UNIT[heightUnits] * Math.sign(heightUnit ?? 1) : heightUnit ?? given;
+  if (upward !== undefined || isDegrees || level === 1) return { level, upward: upward ?? 1 };
+  // Both are common, and metres read as feet would shrink every obstacle.
+  throw invalidMap(
+    `Its x and y are in ${unitName(level)}, and it does not say what its heights are in.`,
+    `Give --height-units ${unitKey(level) ?? "ft"} if they are in ${
+      UNIT_NAMES[unitKey(level) ?? "ft"]
+    }, or --height-units m.`,
+  );
+}
+
+function unitKey(metres: number): keyof typeof UNIT_NAMES | undefined {
+  return (Object.keys(UNIT_NAMES) as (keyof typeof UNIT_NAMES)[])
+    .find((key) => Math.abs(Math.abs(metres) / METRES_PER_UNIT[key] - 1) < 1e-7);
+}
+
+function unitName(metres: number): string {
+  const key = unitKey(metres);
+  return key ? UNIT_NAMES[key] : `units of ${Math.abs(metres)} m`;
 }
