@@ -13,6 +13,8 @@ export function addView(program: Command): void {
 
 async function view(path: string, { listen }: { listen: string }): Promise<void> {
   const { startViewer } = await import("../viewer/viewer.ts");
+  // Deno warns once about `request.signal`, the only way to hear of a disconnect, and the user can do nothing about it.
+  console.warn = (): void => {};
   const viewer = await startViewer(path, listen);
   // A failure to stop reaches `finished`.
   for (const signal of ["SIGTERM", "SIGINT"] as const) {

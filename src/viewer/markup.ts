@@ -103,8 +103,9 @@ export function pageMarkup(graphName: string): string {
     </div>
     <div class="row">
       ${choice("altitude", "Altitude above", { home: "Home", sea: "Sea level" })}
-      <button id="download" class="field" disabled>Download</button>
+      <div class="field"><label for="home">Home</label><input id="home" placeholder="at the start" ${TYPED}></div>
     </div>
+    <button id="download" disabled>Download</button>
     <p id="no-georeference" class="hint" hidden>This map has no place on Earth, so it gives CSV only. For the others,
       build it with <code>--origin LAT,LON,ALT</code>.</p>
     <ul id="warnings" aria-live="polite"></ul>

@@ -9,7 +9,7 @@ import { escapeMarkup } from "./escape-markup.ts";
 import { cutAlong, type Section, SHADES, type Sight } from "./section.ts";
 import { ticksBetween } from "./ticks.ts";
 
-const WIDTH = 960, LEFT = 104, PLOT_WIDTH = 816, TOP_VIEW_HEIGHT = 620, SIDE_VIEW_HEIGHT = { least: 130, most: 380 };
+const WIDTH = 960, LEFT = 104, PLOT_WIDTH = 816, TOP_VIEW_HEIGHT = 620, SIDE_VIEW_HEIGHT = { least: 100, most: 480 };
 
 /** In voxels: the least that is shown to each side of the path. */
 const LEAST_MARGIN = 25;
@@ -46,7 +46,7 @@ export function drawPlanSvg(graph: CellGraph, waypoints: readonly Point[], obsta
 
   const scale = Math.min(PLOT_WIDTH / x, TOP_VIEW_HEIGHT / y), across = side === ALONG_Y ? x : y;
   const sideScale = Math.min(side === ALONG_Y ? scale : PLOT_WIDTH / y, SIDE_VIEW_HEIGHT.most / z);
-  const stretch = Math.ceil(SIDE_VIEW_HEIGHT.least / (z * sideScale) / 2);
+  const stretch = Math.ceil(SIDE_VIEW_HEIGHT.least / (z * sideScale));
   const top = plotOf(FROM_ABOVE, shown, x * scale, y * scale);
   const profile = plotOf(side, shown, across * sideScale, z * sideScale * stretch);
   const draw = (plot: Plot, id: string, title: string, at: number): string[] => [
@@ -86,9 +86,13 @@ function sidesOf({ min, max }: Box): Point {
 /** The path's surroundings in whole voxels, so that a short path on a large map is more than a dot. */
 function windowAround(path: Box, size: Point): Box {
   const margin = Math.max(LEAST_MARGIN, Math.max(...sidesOf(path)) / 4);
+  const min = pointOf((axis) => clamp(Math.floor(path.min[axis] - margin), 0, size[axis] - 1));
+  const max = pointOf((axis) => clamp(Math.ceil(path.max[axis] + margin), 1, size[axis]));
+  // More than half is widened to the whole, with its ceiling or its far wall.
+  const isMost = (axis: number): boolean => max[axis] - min[axis] > size[axis] / 2;
   return {
-    min: pointOf((axis) => clamp(Math.floor(path.min[axis] - margin), 0, size[axis] - 1)),
-    max: pointOf((axis) => clamp(Math.ceil(path.max[axis] + margin), 1, size[axis])),
+    min: pointOf((axis) => isMost(axis) ? 0 : min[axis]),
+    max: pointOf((axis) => (isMost(axis) ? size : max)[axis]),
   };
 }
 

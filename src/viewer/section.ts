@@ -11,6 +11,9 @@ const MAX_PIXELS = 500;
 /** In voxels: more than a waypoint's rounding, and too little to see. */
 const HAIR = 1e-4;
 
+/** From the side, height hardly counts towards what is nearest, so that the cut hangs upright like a curtain. */
+const HEIGHT_WEIGHT = 0.1;
+
 /** The map's axes that run rightwards, upwards and along the line of sight, and the sign of the way that it looks. */
 export interface Sight {
   readonly right: number;
@@ -74,10 +77,11 @@ function isAtCut(low: number, high: number, cut: number): boolean {
 }
 
 function depthOfNearest(path: readonly Point[], { right, up, depth }: Sight, u: number, v: number): number {
+  const weight = up === 2 ? HEIGHT_WEIGHT : 1;
   let nearest = Infinity, found = 0;
   for (let i = 0; i < path.length; i++) {
     const a = path[i], b = path[i + 1] ?? a;
-    const du = b[right] - a[right], dv = b[up] - a[up], toU = u - a[right], toV = v - a[up];
+    const du = b[right] - a[right], dv = weight * (b[up] - a[up]), toU = u - a[right], toV = weight * (v - a[up]);
     const share = clamp((toU * du + toV * dv) / (du * du + dv * dv) || 0, 0, 1);
     const squared = (toU - share * du) ** 2 + (toV - share * dv) ** 2;
     if (squared < nearest) nearest = squared, found = a[depth] + share * (b[depth] - a[depth]);

@@ -32,7 +32,7 @@ button { padding: 0 10px; background: #f3f5f8; white-space: nowrap; cursor: poin
 button:enabled:hover { border-color: ${COLOURS.ink} }
 button.primary, button[aria-pressed=true] { color: #fff; background: ${COLOURS.path}; border-color: ${COLOURS.path} }
 button.primary { flex: 1; font-weight: 600 }
-button:disabled, select:disabled, .layer:has(:disabled) { opacity: .5; cursor: default }
+button:disabled, .field > :disabled, .layer:has(:disabled) { opacity: .5; cursor: default }
 .layer { display: flex; align-items: center; gap: 7px }
 .layer small { margin-left: auto }
 .swatch, .dot { display: inline-block; flex: none; width: 12px; height: 12px; border-radius: 2px }
@@ -57,6 +57,8 @@ ul:empty { display: none }
 #scene, #annotations { inset: 0; width: 100%; height: 100% }
 #scene { cursor: grab; outline-offset: -2px }
 #scene.picking { cursor: crosshair }
+#viewport:has(.picking:focus-visible)::after { content: "+"; position: absolute; top: 50%; left: 50%;
+  translate: -50% -50%; font-size: 28px; line-height: 1; pointer-events: none }
 #annotations, #notes, #pointer { pointer-events: none }
 #annotations text { font-size: 11px; text-anchor: middle; dominant-baseline: central; fill: var(--faint);
   stroke: #f4f6f9; stroke-width: 3px; stroke-linejoin: round; paint-order: stroke }
@@ -74,7 +76,7 @@ ul:empty { display: none }
   border-radius: 4px }
 #problem p { flex: 1 1 320px; overflow-wrap: anywhere }
 
-#results { grid-area: results; display: grid; grid: 164px / minmax(280px, 4fr) minmax(200px, 4fr) minmax(390px, 5fr);
+#results { grid-area: results; display: grid; grid: 164px / minmax(280px, 4fr) minmax(200px, 4fr) minmax(420px, 5fr);
   gap: 10px 18px; padding: 10px 14px; border-top: var(--line) }
 #status { min-height: 38px; margin-bottom: 8px }
 dl { display: grid; grid-template-columns: repeat(3, auto); gap: 12px 10px }
@@ -82,13 +84,13 @@ dd { font-size: 16px; font-weight: 600; white-space: nowrap }
 #length { color: ${COLOURS.path} }
 #chart { width: 100%; height: 164px; font-size: 11px; fill: var(--faint) }
 #table { overflow: auto }
-table { width: 100%; border-collapse: collapse }
-th, td { padding: 4px 0 4px 8px; text-align: right; white-space: nowrap; border-bottom: var(--line) }
+table { width: 100%; border-collapse: collapse; font-size: 12px }
+th, td { padding: 5px 0 4px 8px; text-align: right; white-space: nowrap; border-bottom: var(--line) }
 tr > :first-child { padding-left: 0; text-align: left }
 td label { display: flex; align-items: center; gap: 6px }
-td[colspan] { text-align: left; white-space: normal; font-size: 12px; color: var(--faint) }
+td[colspan] { text-align: left; white-space: normal; color: var(--faint) }
 
-@media (max-width: 1250px) {
+@media (max-width: 1290px) {
   #results { grid: 164px auto / minmax(280px, 1fr) minmax(0, 1fr) }
   #table { grid-column: 1 / -1; max-height: 22vh }
 }

@@ -10,7 +10,7 @@ export function ticksBetween(low: number, high: number, leastStep: number): numb
   return Array.from({ length: Math.max(last - first + 1, 0) }, (_, i) => tidy((first + i) * step));
 }
 
-/** Drops the noise of binary fractions, and keeps the hundredth of a millimetre in a UTM northing. */
+/** Drops the noise of binary fractions, and keeps the micrometre in a UTM northing. */
 export function tidy(value: number): number {
-  return Number(value.toPrecision(13)) + 0;
+  return Number(Number(value.toFixed(12)).toPrecision(13)) + 0;
 }

@@ -1,6 +1,6 @@
 // What is drawn flat over the scene: the axes' labels, the scale, the compass and the path's points.
 import type { Point2 } from "../../geometry/outline.ts";
-import { type Point, pointOf, shifted } from "../../geometry/point.ts";
+import { along, type Box, type Point, pointOf, shifted } from "../../geometry/point.ts";
 import { COLOURS } from "../colours.ts";
 import { roundStep, ticksBetween, tidy } from "../ticks.ts";
 import type { CellMap } from "./cell-map.ts";
@@ -12,19 +12,20 @@ const AXIS_COLOURS = ["#c2362b", "#0b8043", "#1f55c9"];
 /** An axis that is shorter on the screen, in pixels, has no room for labels. */
 const SHORTEST_AXIS = 14;
 
-/** Labels along three edges of the map's bounds: those on its outline, where nothing of the map hides them. */
-export function drawAxes(stage: Stage, map: CellMap): SVGElement[] {
-  const { extent } = map, eye = stage.towardsEye, centre = stage.project(pointOf((axis) => extent[axis] / 2));
-  const near = pointOf((axis) => axis < 2 && eye[axis] > 1e-3 === eye[2] > -1e-3 ? extent[axis] : 0);
-  const feet = [0, 1, 2, 3].map((corner) => pointOf((axis) => corner >> axis & 1 ? extent[axis] : 0));
+/** Labels along three edges of a box: those on its outline, where nothing inside hides them. */
+export function drawAxes(stage: Stage, map: CellMap, { min, max }: Box): SVGElement[] {
+  const eye = stage.towardsEye, centre = stage.project(along(min, max, 0.5));
+  const near = pointOf((axis) => (axis < 2 && eye[axis] > 1e-3 === eye[2] > -1e-3 ? max : min)[axis]);
+  const feet = [0, 1, 2, 3].map((corner) => pointOf((axis) => (corner >> axis & 1 ? max : min)[axis]));
   const leftmost = feet.reduce((best, foot) => stage.project(foot)[0] < stage.project(best)[0] ? foot : best);
-  return [near, near, leftmost].flatMap((corner, axis) =>
-    drawAxis(stage, map, shifted(corner, axis, -corner[axis]), axis, centre)
-  );
+  return [near, near, leftmost].flatMap((corner, axis) => {
+    const [foot, head] = [min, max].map((end) => shifted(corner, axis, end[axis] - corner[axis]));
+    return drawAxis(stage, map, axis, [foot, head], centre);
+  });
 }
 
-function drawAxis(stage: Stage, map: CellMap, foot: Point, axis: number, centre: Point2): SVGElement[] {
-  const head = shifted(foot, axis, map.extent[axis]), [x0, y0] = stage.project(foot), [x1, y1] = stage.project(head);
+function drawAxis(stage: Stage, map: CellMap, axis: number, [foot, head]: Point[], centre: Point2): SVGElement[] {
+  const [x0, y0] = stage.project(foot), [x1, y1] = stage.project(head);
   const pixels = Math.hypot(x1 - x0, y1 - y0), low = map.inMetres(foot)[axis], high = map.inMetres(head)[axis];
   if (pixels < SHORTEST_AXIS) return [];
   const side = (y1 - y0) * (x0 - centre[0]) - (x1 - x0) * (y0 - centre[1]) >= 0 ? 1 : -1;
@@ -46,10 +47,12 @@ function drawAxis(stage: Stage, map: CellMap, foot: Point, axis: number, centre:
       svg("text", at(share, 9 + reach(6.5 * label.length)), label),
     ];
   });
+  // Beside an upright axis there may be no room.
+  const nameAt = Math.abs(outX) > 0.99 ? at(1 + 16 / pixels, 20) : at(0.5, 12 + 2 * reach(width - 10) + reach(34));
   return [
     svg("path", { d: `M${x0} ${y0}L${x1} ${y1}`, stroke: COLOURS.faintInk }),
     ...ticks,
-    svg("text", { ...at(0.5, 12 + 2 * reach(width - 10) + reach(34)), class: "name" }, `${"xyz"[axis]} (m)`),
+    svg("text", { ...nameAt, class: "name" }, `${"xyz"[axis]} (m)`),
   ];
 }
 

@@ -1,5 +1,6 @@
 import {
   Color,
+  CustomBlending,
   DoubleSide,
   Float32BufferAttribute,
   Group,
@@ -7,6 +8,7 @@ import {
   InstancedInterleavedBuffer,
   InterleavedBufferAttribute,
   Mesh,
+  MinEquation,
   ShaderMaterial,
   type Vector2,
 } from "../../deps/three.ts";
@@ -21,7 +23,7 @@ export interface Heights {
 }
 
 export interface Look {
-  /** Solid hides what is behind it, a shell tints it once, and glass tints it once for each box. */
+  /** Solid hides what is behind it, a shell tints it and hides later layers, and glass only tints it. */
   readonly kind: "solid" | "shell" | "glass";
   readonly colour: string;
   readonly opacity: number;
@@ -67,7 +69,7 @@ void main() {
   vec4 paint = vec4(colour * light, opacity);
   #ifdef SOLID
     float share = clamp((height - ramp.x) / (ramp.y - ramp.x), 0.0, 1.0);
-    paint.rgb = isCut > 0.0 ? colour : light * mix(vec3(0.66, 0.73, 0.82), vec3(0.97, 0.96, 0.93), share);
+    paint.rgb = isCut > 0.0 ? colour : light * mix(vec3(0.58, 0.66, 0.76), vec3(0.90, 0.91, 0.92), share);
   #endif
   #ifdef OUTLINED
     vec3 perPixel = max(fwidth(fromLow), 1e-6), across = abs(facing) * 1e6;
@@ -75,22 +77,28 @@ void main() {
     // The outlines of boxes that are a few pixels wide would be all there was to see.
     float edge = (1.0 - smoothstep(0.4, 1.3, min(toEdge.x, min(toEdge.y, toEdge.z))))
       * smoothstep(1.0, 7.0, min(sides.x, min(sides.y, sides.z)));
-    paint = mix(vec4(mix(paint.rgb, vec3(1.0), 0.45 * tint), opacity), vec4(0.7 * colour, 0.4 + opacity), edge);
+    paint = mix(vec4(mix(paint.rgb, vec3(1.0), 0.45 * tint), opacity), vec4(0.75 * colour, 0.35 + opacity), edge);
+  #endif
+  #ifdef GLASS
+    paint = vec4(mix(vec3(1.0), paint.rgb, paint.a), 1.0);
   #endif
   gl_FragColor = paint;
 }`;
 
 /** Any number of boxes in one draw call, or in two for a shell, straight from the graph file's integers. */
 export class BoxLayer extends Group {
+  readonly #paint: ShaderMaterial;
   readonly #meshes: Mesh[];
 
   constructor(boxes: Boxes, heights: Heights, { kind, colour, opacity, outlined, rank }: Look) {
     super();
-    const paint = new ShaderMaterial({
+    const paint = this.#paint = new ShaderMaterial({
       vertexShader: VERTEX_SHADER,
       fragmentShader: FRAGMENT_SHADER,
       uniforms: { ...heights, colour: { value: new Color(colour) }, opacity: { value: opacity } },
-      defines: { SOLID: kind === "solid", OUTLINED: outlined },
+      defines: { SOLID: kind === "solid", GLASS: kind === "glass", OUTLINED: outlined },
+      // The darker of the two, so that a hundred panes tint no more than one.
+      ...kind === "glass" && { blending: CustomBlending, blendEquation: MinEquation },
       side: DoubleSide,
       transparent: kind !== "solid",
       depthWrite: kind !== "glass",
@@ -105,6 +113,11 @@ export class BoxLayer extends Group {
     );
     this.add(...this.#meshes);
     this.setBoxes(boxes);
+  }
+
+  /** Unpainted, a shell still hides the layers that come after it. */
+  setPainted(isPainted: boolean): void {
+    this.#paint.visible = isPainted;
   }
 
   setBoxes(boxes: Boxes): void {

@@ -6,6 +6,7 @@ import { findComponents } from "../../graph/adjacency.ts";
 import { BoxIndex } from "../../graph/box-index.ts";
 import type { UnknownSpace } from "../../graph/cell-graph.ts";
 import { decodeMessagePack } from "../../support/messagepack.ts";
+import { tidy } from "../ticks.ts";
 
 type BoxField = "freeCells" | "obstacleCells" | "occupiedBoxes" | "unknownBoxes";
 
@@ -59,8 +60,10 @@ export class CellMap {
     return toVoxels(this.frame, metres);
   }
 
+  /** Rounded for people to read. */
   inMetres(voxels: Point): Point {
-    return toMetres(this.frame, voxels);
+    const metres = toMetres(this.frame, voxels);
+    return pointOf((axis) => tidy(metres[axis]));
   }
 
   /** The middle of the free cell's voxel that is nearest to a point, or of as much of that voxel as the map holds. */

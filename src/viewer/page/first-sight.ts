@@ -1,14 +1,17 @@
 // What to show of a map before the user has touched anything.
 import type { Boxes } from "../../geometry/boxes.ts";
-import { along, type Box, distance, type Point, pointOf } from "../../geometry/point.ts";
+import { along, type Box, norm, type Point, pointOf } from "../../geometry/point.ts";
 import { BoxRegion } from "../../geometry/regions.ts";
 import type { CellMap } from "./cell-map.ts";
 
 /** Columns along each side that are probed for a ceiling. */
 const PROBES = 48;
 
-/** A map is indoors if at some height this share of its built-on columns is a room. */
-const INDOOR_SHARE = 0.3;
+/** A map is indoors if at some height rooms take up this share of the area that is built on. */
+const INDOOR_SHARE = 0.55;
+
+/** In choosing the ends, a step up or down counts as this many on the level. */
+const HEIGHT_WEIGHT = 5;
 
 /** The box around the obstacles, or the whole map if it has none. */
 export function builtUpBox({ boxes: { occupiedBoxes }, extent }: CellMap): Box {
@@ -23,7 +26,9 @@ export function builtUpBox({ boxes: { occupiedBoxes }, extent }: CellMap): Box {
 
 /** The height, in voxels, at which to take the roof off, or null if there is little under one. */
 export function findCeilingCut(map: CellMap, builtUp: Box): number | null {
-  const rooms = new Uint32Array(map.frame.size[2]), column = new BoxRegion(), boxes = map.boxes.occupiedBoxes;
+  // For each height: the columns that have a room there, and the sum of those rooms' heights.
+  const rooms = new Uint32Array(map.frame.size[2]), headroom = new Uint32Array(rooms.length);
+  const column = new BoxRegion(), boxes = map.boxes.occupiedBoxes;
   let builtOn = 0;
   for (let probe = 0; probe < PROBES ** 2; probe++) {
     const [x, y] = [probe % PROBES, Math.floor(probe / PROBES)].map((step, axis) =>
@@ -34,14 +39,14 @@ export function findCeilingCut(map: CellMap, builtUp: Box): number | null {
     if (found.length > 0) builtOn++;
     // Below a floating structure is open air. Below one that stands on the map's floor is a room.
     for (const [low, high] of gapsBetween(boxes, found, builtUp.min[2] === 0)) {
-      for (let z = low; z < high; z++) rooms[z]++;
+      for (let z = low; z < high; z++) rooms[z]++, headroom[z] += high - low;
     }
   }
-  const most = rooms.reduce((a, b) => Math.max(a, b));
-  if (most <= INDOOR_SHARE * builtOn) return null;
+  const most = headroom.reduce((a, b) => Math.max(a, b));
+  if (rooms[headroom.indexOf(most)] <= INDOOR_SHARE * builtOn) return null;
   // In the highest storey that is nearly as roomy as any, and low enough to pass under lamps and lintels.
-  const top = rooms.findLastIndex((count) => count >= 0.8 * most);
-  const bottom = rooms.findLastIndex((count, z) => z < top && count < 0.5 * most) + 1;
+  const top = headroom.findLastIndex((sum) => sum >= 0.75 * most);
+  const bottom = headroom.findLastIndex((sum, z) => z < top && sum < 0.5 * most) + 1;
   return Math.ceil(bottom + 0.7 * (top + 1 - bottom));
 }
 
@@ -60,7 +65,8 @@ export function suggestEnds(map: CellMap, { min, max }: Box, ceiling: number | n
 function nearestInMainPart(map: CellMap, target: Point): Point | null {
   let nearest: Point | null = null, least = Infinity;
   map.isInMainPart.forEach((isIn, cell) => {
-    const point = map.voxelIn(cell, target), away = distance(point, target);
+    const point = map.voxelIn(cell, target),
+      away = norm(point[0] - target[0], point[1] - target[1], HEIGHT_WEIGHT * (point[2] - target[2]));
     if (isIn && away < least) nearest = point, least = away;
   });
   return nearest;

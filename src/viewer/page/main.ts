@@ -10,7 +10,7 @@ import { builtUpBox, findCeilingCut, suggestEnds } from "./first-sight.ts";
 import { KeepOutPanel } from "./keep-out-panel.ts";
 import { setUpLayersPanel } from "./layers-panel.ts";
 import { MapView, type Paths } from "./map-view.ts";
-import { setUpMissionPanel, showWarnings } from "./mission-panel.ts";
+import { keepWarningsIfAbout, setUpMissionPanel } from "./mission-panel.ts";
 import { setUpPickTools, TOOLS } from "./pick-tools.ts";
 import { showProblem } from "./problem.ts";
 import { showResults } from "./results-panel.ts";
@@ -36,7 +36,7 @@ async function start(): Promise<void> {
     const paths = pathsOf(runs, map);
     view?.showPaths(paths);
     showResults(runs, boxCount(paths.cells));
-    showWarnings([]);
+    keepWarningsIfAbout(runs.path);
     keepOuts.suggestOn(runs.path?.waypoints);
     enable("stop", runs.isBusy);
     enable("download", !!runs.path && runs.chosen?.state === "over");
@@ -76,7 +76,7 @@ function openView(map: CellMap, builtUp: Box, isIndoors: boolean): MapView | nul
   // A long map lies across the screen, and rooms are seen from high enough to look over their walls.
   const [x, y] = map.extent, facing = y > 1.5 * x ? 90 : 0, isLong = Math.max(x / y, y / x) > 1.5;
   const bearings: Record<string, Bearing> = {
-    oblique: [facing + (isLong ? 14 : 24), isIndoors ? 56 : 38],
+    oblique: [facing + (isLong ? 14 : 24), isIndoors ? 56 : 42],
     top: [0, 89.999],
     side: [facing, 0],
   };

@@ -5,7 +5,7 @@ import { along, type Box, clamp, distance, type Point, pointOf, shifted } from "
 import type { Obstacle } from "../../planning/live/keep-out.ts";
 import { boxAround } from "../box-around.ts";
 import { COLOURS } from "../colours.ts";
-import { ticksBetween } from "../ticks.ts";
+
 import { drawAxes, drawEnd, drawScale, drawTurn } from "./annotations.ts";
 import { BoxLayer, type Heights, type Look } from "./box-layer.ts";
 import type { CellMap } from "./cell-map.ts";
@@ -33,7 +33,7 @@ export interface Paths {
 
 const LOOKS: Readonly<Record<LayerName, Look>> = {
   obstacles: { kind: "solid", colour: COLOURS.obstacle, opacity: 1, outlined: false, rank: 0 },
-  crossed: { kind: "glass", colour: COLOURS.path, opacity: 0.04, outlined: true, rank: 1 },
+  crossed: { kind: "glass", colour: COLOURS.path, opacity: 0.09, outlined: true, rank: 1 },
   unknown: { kind: "shell", colour: COLOURS.unknown, opacity: 0.45, outlined: false, rank: 2 },
   clearance: { kind: "shell", colour: COLOURS.clearance, opacity: 0.45, outlined: false, rank: 3 },
   free: { kind: "shell", colour: COLOURS.free, opacity: 0.4, outlined: true, rank: 4 },
@@ -51,8 +51,11 @@ export class MapView {
   readonly #stage: Stage;
   readonly #heights: Heights = { slice: { value: new Vector2() }, ramp: { value: new Vector2() } };
   readonly #layers: Readonly<Record<LayerName, BoxLayer>>;
+  readonly #shown: Partial<Record<LayerName, boolean>> = {};
   readonly #groups = { paths: new Group(), stems: new Group(), keepOuts: new Group() };
   readonly #builtUp: Box;
+  /** What is framed, and has the axes: the bounds, unless the obstacles would be lost in them. */
+  readonly #focus: Box;
   #slice: Slice = [0, 0];
   #path: { readonly points: readonly Point[]; readonly colour: string } = { points: [], colour: "" };
   #ends: (readonly ["start" | "goal", Point])[] = [];
@@ -61,6 +64,9 @@ export class MapView {
     this.#map = map;
     this.#stage = stage;
     this.#builtUp = builtUp;
+    const bounds: Box = { min: [0, 0, 0], max: map.extent };
+    const isSparse = distance(builtUp.min, builtUp.max) < 0.85 * distance(bounds.min, bounds.max);
+    this.#focus = isSparse ? widened(builtUp, map.extent) : bounds;
     const layer = (name: LayerName, boxes: Boxes): BoxLayer => new BoxLayer(boxes, this.#heights, LOOKS[name]);
     this.#layers = {
       obstacles: layer("obstacles", map.boxes.occupiedBoxes),
@@ -69,16 +75,16 @@ export class MapView {
       free: layer("free", map.boxes.freeCells),
       crossed: layer("crossed", new Uint16Array()),
     };
-    const { origin, resolution } = map.frame, step = Math.max(map.extent[0], map.extent[1]) * resolution / 25;
-    const gridLines = [0, 1].map((axis) =>
-      ticksBetween(origin[axis], map.inMetres(map.extent)[axis], step).map((at) => (at - origin[axis]) / resolution)
-    );
-    stage.scene.add(...ground(map.extent, gridLines), ...Object.values(this.#layers), ...Object.values(this.#groups));
+    stage.scene.add(...ground(map, this.#focus), ...Object.values(this.#layers), ...Object.values(this.#groups));
     stage.onDraw = () => this.#annotate();
   }
 
   showLayer(name: LayerName, isShown: boolean): void {
-    this.#layers[name].visible = isShown;
+    this.#shown[name] = this.#layers[name].visible = isShown;
+    // The clearance layer is all that is blocked, so blocked unknown space has to mask it even when that is not shown.
+    const { unknown = false, clearance = false } = this.#shown;
+    this.#layers.unknown.visible = unknown || (clearance && this.#map.unknown === "blocked");
+    this.#layers.unknown.setPainted(unknown);
     this.#stage.redraw();
   }
 
@@ -92,12 +98,12 @@ export class MapView {
     this.#stage.redraw();
   }
 
-  /** Each end stands on a stem, which shows where it is over the floor. */
+  /** Each end stands on a stem, which shows where it is over the grid. */
   showEnds(start: Point | null, goal: Point | null): void {
     this.#ends = ([["start", start], ["goal", goal]] as const)
       .flatMap(([end, point]) => point ? [[end, this.#map.inVoxels(point)] as const] : []);
     const stems = this.#ends.flatMap(([end, point]) =>
-      strokes([[point, shifted(point, 2, -point[2])]], {
+      strokes([[point, shifted(point, 2, this.#focus.min[2] - point[2])]], {
         colour: COLOURS[end],
         width: 1.5,
         opacity: 0.7,
@@ -129,15 +135,12 @@ export class MapView {
     this.#stage.redraw();
   }
 
-  /** Frames the bounds, unless the obstacles would be lost in them. */
   frameMap(bearing: Bearing): void {
-    const { extent } = this.#map, { min, max } = this.#builtUp;
-    const isSmall = distance(min, max) < 0.4 * distance([0, 0, 0], extent);
-    this.#stage.frame(isSmall ? widened(this.#builtUp) : { min: [0, 0, 0], max: extent }, bearing);
+    this.#stage.frame(this.#focus, bearing);
   }
 
   framePath(): void {
-    if (this.#path.points.length > 0) this.#stage.frame(widened(boxAround(this.#path.points)));
+    if (this.#path.points.length > 0) this.#stage.frame(widened(boxAround(this.#path.points), this.#map.extent));
   }
 
   pointAt(pixel: Point2): Point | null {
@@ -161,7 +164,7 @@ export class MapView {
   #annotate(): void {
     const stage = this.#stage, { points, colour } = this.#path;
     byId("annotations").replaceChildren(
-      ...drawAxes(stage, this.#map),
+      ...drawAxes(stage, this.#map, this.#focus),
       ...points.slice(1, -1).map((point) => drawTurn(stage.project(point), colour)),
       ...this.#ends.map(([end, point]) => drawEnd(stage.project(point), end)),
       ...drawScale(stage, this.#map),
@@ -169,7 +172,10 @@ export class MapView {
   }
 }
 
-function widened({ min, max }: Box): Box {
-  const margin = Math.max(distance(min, max) / 20, 2);
-  return { min: pointOf((axis) => min[axis] - margin), max: pointOf((axis) => max[axis] + margin) };
+function widened({ min, max }: Box, extent: Point): Box {
+  const margin = Math.max(distance(min, max) / 30, 2);
+  return {
+    min: pointOf((axis) => Math.max(min[axis] - margin, 0)),
+    max: pointOf((axis) => Math.min(max[axis] + margin, extent[axis])),
+  };
 }

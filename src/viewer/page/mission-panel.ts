@@ -1,6 +1,7 @@
 import { CellpathError } from "../../support/errors.ts";
-import { call } from "./api.ts";
+import { call, type Path } from "./api.ts";
 import { byId, html } from "./dom.ts";
+import { readNumbers } from "./numbers.ts";
 import { onSubmit } from "./problem.ts";
 import type { Runs } from "./runs.ts";
 
@@ -18,12 +19,19 @@ export function setUpMissionPanel(runs: Runs, hasGeoreference: boolean): void {
   onSubmit("mission", () => download(runs));
 }
 
-export function showWarnings(warnings: readonly string[]): void {
-  byId("warnings").replaceChildren(...warnings.map((warning) => html("li", {}, warning)));
+/** The path that was last downloaded. */
+let downloaded: Path | null = null;
+
+export function keepWarningsIfAbout(path: Path | null): void {
+  if (path !== downloaded) byId("warnings").replaceChildren();
 }
 
 function chosen(id: string): string {
   return byId<HTMLSelectElement>(id).value;
+}
+
+function typedHome(): number[] | undefined {
+  return chosen("home").trim() ? readNumbers(chosen("home"), 3, "home") : undefined;
 }
 
 function isForAutopilot(): boolean {
@@ -31,7 +39,7 @@ function isForAutopilot(): boolean {
 }
 
 function showAutopilotChoices(): void {
-  for (const id of ["autopilot", "altitude"]) byId<HTMLSelectElement>(id).disabled = !isForAutopilot();
+  for (const id of ["autopilot", "altitude", "home"]) byId<HTMLSelectElement>(id).disabled = !isForAutopilot();
 }
 
 async function download({ path }: Runs): Promise<void> {
@@ -44,12 +52,15 @@ async function download({ path }: Runs): Promise<void> {
       "The keep-outs have changed, and this path is no longer safe. Plan again.",
     );
   }
-  const choices = isForAutopilot() && { autopilot: chosen("autopilot"), altitude: chosen("altitude") };
+  const choices = isForAutopilot() &&
+    { autopilot: chosen("autopilot"), altitude: chosen("altitude"), home: typedHome() };
   const reply = await call("POST", "v1/mission", { waypoints, format, ...choices });
   const name = /filename="([^"]+)"/.exec(reply.headers.get("content-disposition") ?? "")?.[1] ?? `mission.${format}`;
   const href = URL.createObjectURL(await reply.blob());
   html("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), KEEP_FILE_MS);
-  showWarnings(JSON.parse(reply.headers.get("cellpath-warnings") ?? "[]"));
+  const warnings: string[] = JSON.parse(reply.headers.get("cellpath-warnings") ?? "[]");
+  downloaded = path;
+  byId("warnings").replaceChildren(...warnings.map((warning) => html("li", {}, warning)));
   byId("warnings").scrollIntoView({ block: "nearest" });
 }

@@ -63,6 +63,9 @@ function rowOf(run: Run, runs: Runs): HTMLTableRowElement {
     const { firstMs, totalMs } = path.stats;
     const cells = [fixed(path.length, 2), milliseconds(firstMs), milliseconds(totalMs), path.stop ?? state];
     row.append(...cells.map((text) => html("td", {}, text)));
-  } else row.append(html("td", { colspan: 4 }, run.failure?.message ?? state));
+  } else {
+    const words = run.failure?.code === "budget_exhausted" ? "No path within the budget" : run.failure?.message;
+    row.append(html("td", { colspan: 4 }, words ?? state));
+  }
   return row;
 }

@@ -1,7 +1,7 @@
 import type { Point } from "../../geometry/point.ts";
 import { type Failure, fromFailure } from "../../support/errors.ts";
 import { byId } from "./dom.ts";
-import { readNumbers, writeNumbers } from "./numbers.ts";
+import { readNumbers } from "./numbers.ts";
 import { attempt, onSubmit, type Remedy, showProblem } from "./problem.ts";
 import { type Method, METHOD_COLOURS, type Runs } from "./runs.ts";
 
@@ -21,8 +21,9 @@ export class RoutePanel {
     for (const end of ["start", "goal"]) byId(end).oninput = () => this.#endsChanged();
   }
 
+  /** With every digit: a point on the edge of free space could be rounded out of it. */
   setEnd(end: End, point: Point): void {
-    byId<HTMLInputElement>(end).value = writeNumbers(point);
+    byId<HTMLInputElement>(end).value = point.join(", ");
     this.#endsChanged();
   }
 

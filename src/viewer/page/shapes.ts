@@ -18,9 +18,10 @@ import {
   Vector2,
 } from "../../deps/three.ts";
 import { isCircle } from "../../geometry/outline.ts";
-import { clamp, type Point } from "../../geometry/point.ts";
+import { type Box, clamp, type Point, shifted } from "../../geometry/point.ts";
 import { columnOf, type Obstacle } from "../../planning/live/keep-out.ts";
 import { COLOURS } from "../colours.ts";
+import { ticksBetween } from "../ticks.ts";
 import type { CellMap } from "./cell-map.ts";
 
 export interface Stroke {
@@ -59,25 +60,29 @@ export function strokes(lines: readonly (readonly Point[])[], stroke: Stroke): O
   return [Object.assign(segments, { renderOrder: showsThrough ? AFTER_LAYERS : BEFORE_LAYERS })];
 }
 
-/** The map's floor with a grid at some x and y, and the edges of its bounds. From below the floor is not there. */
-export function ground([x, y, z]: Point, [xs, ys]: readonly (readonly number[])[]): Object3D[] {
-  const sunk = { polygonOffset: true, polygonOffsetFactor: 3, polygonOffsetUnits: 40 };
-  const floor = new Mesh(
-    new PlaneGeometry(x, y).translate(x / 2, y / 2, 0),
-    new MeshBasicMaterial({ color: "#fff", ...sunk }),
+/** The edges of the map's bounds, and a grid under a box. On the map's floor the grid has a sheet, unseen from below. */
+export function ground(map: CellMap, { min, max }: Box): Object3D[] {
+  const [x, y, z] = map.extent, low = map.inMetres(min), high = map.inMetres(max);
+  const step = Math.max(high[0] - low[0], high[1] - low[1]) / 25;
+  const grid = [0, 1].flatMap((axis) =>
+    ticksBetween(low[axis], high[axis], step).flatMap((metres) => {
+      const from = shifted(min, axis, (metres - low[axis]) / map.frame.resolution);
+      return [...from, ...shifted(from, 1 - axis, max[1 - axis] - min[1 - axis])];
+    })
   );
-  const lines = (ends: number[], color: string): Object3D =>
-    new LineSegments(
-      new BufferGeometry().setAttribute("position", new Float32BufferAttribute(ends, 3)),
-      new LineBasicMaterial({ color, transparent: true, opacity: 0.45, depthWrite: false }),
-    );
   const corners = [[0, 0], [x, 0], [x, y], [0, y]];
   const bounds = corners.flatMap((corner, i) => {
     const next = corners[(i + 1) % 4];
     return [...corner, 0, ...next, 0, ...corner, z, ...next, z, ...corner, 0, ...corner, z];
   });
-  const grid = [...xs.flatMap((at) => [at, 0, 0, at, y, 0]), ...ys.flatMap((at) => [0, at, 0, x, at, 0])];
-  return [floor, lines(grid, "#aab4c0"), lines(bounds, "#8793a3")];
+  const lines = (ends: number[], color: string): Object3D =>
+    new LineSegments(
+      new BufferGeometry().setAttribute("position", new Float32BufferAttribute(ends, 3)),
+      new LineBasicMaterial({ color, transparent: true, opacity: 0.4, depthWrite: false }),
+    );
+  const sunk = new MeshBasicMaterial({ polygonOffset: true, polygonOffsetFactor: 3, polygonOffsetUnits: 40 });
+  const sheet = min[2] === 0 ? [new Mesh(new PlaneGeometry(x, y).translate(x / 2, y / 2, 0), sunk)] : [];
+  return [...sheet, lines(grid, "#aab4c0"), lines(bounds, "#8793a3")];
 }
 
 /** A keep-out's own shape, without its clearance, as far as the map's floor and top. */

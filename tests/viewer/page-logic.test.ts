@@ -1,0 +1,94 @@
+import assert from "node:assert/strict";
+import * as fc from "fast-check";
+import { buildGraph, generateCity, Planner } from "../../mod.ts";
+import { along } from "../../src/geometry/point.ts";
+import { encodeGraph } from "../../src/graph/graph-file.ts";
+import { Random } from "../../src/support/random.ts";
+import { CellMap } from "../../src/viewer/page/cell-map.ts";
+import { builtUpBox, findCeilingCut, suggestEnds } from "../../src/viewer/page/first-sight.ts";
+import { readNumbers } from "../../src/viewer/page/numbers.ts";
+import { pickPoint } from "../../src/viewer/page/picking.ts";
+import { ticksBetween } from "../../src/viewer/ticks.ts";
+import { graphOf, inMetres, randomWorld, worldOfBoxes } from "../support/worlds.ts";
+
+const mapOf = (graph) => new CellMap(encodeGraph(graph));
+const mapOfBoxes = (...world) => mapOf(graphOf(worldOfBoxes(...world)));
+const cutOf = (map) => findCeilingCut(map, builtUpBox(map));
+const forWorlds = (check) =>
+  fc.assert(fc.property(fc.noShrink(fc.nat()), (seed) => check(randomWorld(seed), new Random(seed))), {
+    seed: 1,
+    numRuns: 60,
+  });
+
+Deno.test("the page reads the boxes that were written", () =>
+  forWorlds((world) => {
+    const graph = graphOf(world), map = mapOf(graph);
+    assert.deepEqual(map.frame, graph.frame);
+    for (const [name, boxes] of Object.entries(map.boxes)) assert.deepEqual(boxes, graph[name]);
+  }));
+
+Deno.test("the cells that a leg crosses are those that hold its points", () =>
+  forWorlds((world, random) => {
+    const graph = graphOf(world), [a, b] = [0, 1].map(() => world.size.map((side) => side * random.next()));
+    const sixes = (boxes) => Array.from({ length: boxes.length / 6 }, (_, i) => [...boxes.subarray(6 * i, 6 * i + 6)]);
+    const crossed = sixes(mapOf(graph).cellsCrossed([inMetres(world, a), inMetres(world, b)])).map(String);
+    const points = Array.from({ length: 2000 }, (_, i) => along(a, b, i / 1999));
+    const step = Math.hypot(...a.map((at, axis) => at - b[axis])) / 1999;
+    for (const cell of sixes(graph.freeCells)) {
+      const within = points.filter((point) => point.every((at, axis) => cell[axis] < at && at < cell[axis + 3])).length;
+      if (within === 0 || (within - 1) * step > 0.011) assert.equal(crossed.includes(String(cell)), within > 0);
+    }
+  }));
+
+Deno.test("the suggested ends are joined by a path", () =>
+  forWorlds((world) => {
+    const graph = graphOf(world), map = mapOf(graph), ends = suggestEnds(map, builtUpBox(map), cutOf(map));
+    if (graph.freeCells.length === 0) return assert.equal(ends, null);
+    const [start, goal] = ends.map((end) => map.inMetres(end));
+    assert.deepEqual(new Planner(graph).plan({ start, goal, maxK: 1, budgetMs: 60_000 }).waypoints.at(-1), goal);
+  }));
+
+Deno.test("the roof comes off a room, and off the top storey, but not off a city or a bridge", async () => {
+  const slab = (z) => [0, 0, z, 20, 20, z + 1],
+    within = (cut, low, high) => assert.ok(low < cut && cut < high, `cut at ${cut}`);
+  within(cutOf(mapOfBoxes([20, 20, 12], [slab(10), [0, 0, 0, 1, 20, 10]])), 5, 10);
+  within(cutOf(mapOfBoxes([20, 20, 24], [slab(0), slab(11), slab(22)])), 16, 22);
+  // A scan: a gap under the floor, most of which was never seen.
+  within(cutOf(mapOfBoxes([20, 20, 24], [[0, 0, 0, 1, 1, 1], [0, 0, 2, 20, 20, 3], [0, 0, 22, 20, 14, 23]])), 12, 22);
+  assert.equal(cutOf(mapOfBoxes([20, 20, 12], [slab(0), [0, 8, 6, 20, 12, 7]])), null);
+  assert.equal(cutOf(mapOfBoxes([20, 20, 12], [])), null);
+  assert.equal(cutOf(mapOf(await buildGraph(generateCity({ size: 100, height: 40 })))), null);
+});
+
+Deno.test("a click means the last free voxel before what it hits", () => {
+  const tower = [4, 4, 0, 8, 8, 6], roof = [10, 0, 8, 20, 10, 9];
+  const map = mapOfBoxes([20, 10, 12], [tower, roof], { clearance: 1 });
+  const down = (x, y, slice = [0, 12]) => pickPoint(map, slice, [x, y, 50], [x, y, -50]);
+  assert.deepEqual(down(1.2, 1.9), [1.5, 1.5, 0.5], "the floor");
+  assert.deepEqual(down(5.2, 5.2), [5.5, 5.5, 7.5], "over the tower and its clearance");
+  assert.deepEqual(down(15.2, 5.2), [15.5, 5.5, 10.5], "over the roof");
+  assert.deepEqual(down(15.2, 5.2, [0, 8]), [15.5, 5.5, 0.5], "the roof is cut away");
+  assert.deepEqual(down(1.2, 1.9, [3, 12]), [1.5, 1.5, 3.5], "the slice's floor");
+  assert.deepEqual(down(5.2, 5.2, [0, 4]).map(Math.round), [5, 5, 4], "the tower's cut face, which is not free");
+  assert.deepEqual(pickPoint(map, [0, 12], [-9, 5.2, 2.2], [40, 5.2, 2.2]), [2.5, 5.5, 2.5], "before a wall");
+  assert.deepEqual(
+    pickPoint(map, [0, 12], [1.2, -9, 2.2], [1.2, 40, 2.2]),
+    [1.5, 4.5, 2.5],
+    "half way through open air",
+  );
+  assert.equal(down(25, 5), null);
+});
+
+Deno.test("typed numbers may be pasted in any usual form, and anything else is refused in words", () => {
+  for (const text of ["1,-2.5,3", " 1 -2.5  3 ", "[1, -2.5, 3]", "(1; −2.5; 3e0)"]) {
+    assert.deepEqual(readNumbers(text, 3, "goal"), [1, -2.5, 3]);
+  }
+  for (const text of ["", "1,2", "1,,2", "1,2,3,4", "0x1,2,3", "1,2,1e999", "1,2,-", "a,b,c"]) {
+    assert.throws(() => readNumbers(text, 3, "goal"), /The goal is .*Give three numbers/);
+  }
+});
+
+Deno.test("ticks are round, far from zero too", () => {
+  assert.deepEqual(ticksBetween(-0.32, 0.7, 0.15), [-0.2, 0, 0.2, 0.4, 0.6]);
+  assert.deepEqual(ticksBetween(5_334_567.89, 5_334_568.2, 0.1), [5_334_567.9, 5_334_568, 5_334_568.1, 5_334_568.2]);
+});

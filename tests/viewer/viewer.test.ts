@@ -1,0 +1,143 @@
+import assert from "node:assert/strict";
+import { listen } from "../../src/server/listener.ts";
+import { EMBEDDED_ASSETS } from "../../src/support/assets.ts";
+import { Forwarder } from "../../src/viewer/forwarder.ts";
+import { createFront } from "../../src/viewer/front.ts";
+import { PAGE_SCRIPT } from "../../src/viewer/page-script.ts";
+import { startViewer } from "../../src/viewer/viewer.ts";
+import {
+  ACROSS,
+  assertFailure,
+  cellpath,
+  cityFile,
+  exchange,
+  head,
+  IN_WALL,
+  metric,
+  plan,
+  post,
+  QUICK,
+  read,
+  stream,
+  untilQueued,
+  withCity,
+  withService,
+} from "../support/service.ts";
+
+// As in the bundle. The browser's tests run the real script.
+const SCRIPT = "// the page";
+globalThis[EMBEDDED_ASSETS] = { [PAGE_SCRIPT.name]: new TextEncoder().encode(SCRIPT) };
+
+Deno.test("a viewer under way", (t) =>
+  withCity(async ({ folder, graph }) => {
+    const path = `${folder}/<b>&.cellgraph`;
+    await Deno.copyFile(graph, path);
+    const viewer = await startViewer(path, "127.0.0.1:0"), { url } = viewer;
+
+    await t.step("serves the page and all that it names, under a strict policy", async () => {
+      const reply = await fetch(url), page = await reply.text();
+      assert.match(reply.headers.get("content-security-policy"), /^default-src 'none'(; [\w-]+ '(self|none)')+$/);
+      assert.match(page, /<h1>&#60;b&#62;&#38;\.cellgraph<\/h1>/);
+      const named = [...page.matchAll(/(?:src|href)="(.*?)"/g)].map(([, name]) => fetch(`${url}/${name}`));
+      const files = await Promise.all(
+        named.map(async (file) => [(await file).headers.get("content-type"), await (await file).text()]),
+      );
+      assert.deepEqual(files.map(([type]) => type.split(";")[0]), ["image/svg+xml", "text/css", "text/javascript"]);
+      assert.equal(files[2][1], SCRIPT);
+    });
+
+    await t.step("serves the graph that it plans on, whatever becomes of the file", async () => {
+      await Deno.writeTextFile(path, "something else");
+      assert.deepEqual(await (await fetch(`${url}/map.cellgraph`)).bytes(), await cityFile());
+    });
+
+    await t.step("forwards plans, edits, files and failures as they are", async () => {
+      const { waypoints } = await plan(url, QUICK);
+      assert.deepEqual((await Array.fromAsync(stream(url, QUICK))).at(-1).waypoints, waypoints);
+      assert.equal(
+        (await plan(url, { ...QUICK, start: [0.5, 0.5, 79], goal: [9, 0.5, 79], method: "theta-star" })).status,
+        200,
+      );
+      const mission = await fetch(`${url}/v1/mission`, {
+        method: "POST",
+        body: JSON.stringify({ waypoints, format: "csv" }),
+      });
+      assert.match(mission.headers.get("content-disposition"), /filename=".*\.csv"/);
+      assert.match(await mission.text(), /249\.5/);
+      const body = JSON.stringify({ cylinder: { centre: [50, 50], radius: 2 } });
+      assert.equal((await read(fetch(`${url}/v1/obstacles/a`, { method: "PUT", body }))).revision, 1);
+      assert.equal((await read(fetch(`${url}/v1/obstacles/a`, { method: "DELETE" }))).revision, 2);
+      assertFailure(await plan(url, { ...QUICK, goal: IN_WALL }), 422, "goal_blocked");
+      assertFailure(await plan(url, ""), 400, "invalid_request");
+      assertFailure(await plan(url, " ".repeat(200_000)), 413, "too_large");
+      assertFailure(await read(fetch(`${url}/v1/plan`)), 405, "method_not_allowed");
+      assertFailure(await read(fetch(`${url}/metrics`)), 404, "not_found");
+    });
+
+    await t.step("answers its own page, and no other", async () => {
+      const { host } = new URL(url);
+      assert.equal(
+        (await exchange(url, head("GET /v1/map", { host, origin: url, "sec-fetch-site": "same-origin" }))).status,
+        200,
+      );
+      for (
+        const headers of [{ host: "example.test" }, { origin: "http://example.test" }, {
+          "sec-fetch-site": "same-site",
+        }]
+      ) {
+        for (const route of ["/", "/map.cellgraph", "/v1/map"]) {
+          assertFailure(await exchange(url, head(`GET ${route}`, headers)), 403, "forbidden");
+        }
+      }
+    });
+
+    await t.step("a second viewer on its port is refused", async () => {
+      await assert.rejects(startViewer(graph, new URL(url).host), {
+        code: "cannot_listen",
+        message: /change --listen/,
+      });
+    });
+
+    await viewer.stop();
+    await viewer.finished;
+  }));
+
+Deno.test("a path is passed on before planning ends, and a client that leaves cancels the work", () =>
+  withService(async ({ url, supervisor }) => {
+    const address = { hostname: "127.0.0.1", port: 0 }, forwarder = new Forwarder(url, "unused");
+    const front = await listen(address, createFront(address, { graphName: "" }, forwarder).fetch);
+    const cancelled = () => metric(url, 'cellpath_errors_total{code="cancelled"}');
+    try {
+      const lines = stream(front.url, ACROSS);
+      assert.equal((await lines.next()).value.stop, undefined);
+      await lines.return();
+      await untilQueued(url, 0);
+      assert.equal(await cancelled(), 1);
+
+      const leaving = new AbortController(),
+        waiting = post(front.url, ACROSS, { signal: leaving.signal }).catch(() => {});
+      await untilQueued(url, 1);
+      leaving.abort();
+      await waiting;
+      await untilQueued(url, 0);
+      assert.equal(await cancelled(), 2);
+
+      await supervisor.stop();
+      assertFailure(await plan(front.url, QUICK), 503, "busy", /cellpath view/);
+    } finally {
+      await front.shutdown();
+      forwarder.close();
+    }
+  }, { cpu: 0.01 }));
+
+Deno.test("view takes loopback addresses only, and says what is wrong with a file", () =>
+  withCity(async ({ folder, graph }) => {
+    for (const address of ["0.0.0.0:0", "example.test:8738", `unix:${folder}/socket`]) {
+      await assert.rejects(startViewer(graph, address), { code: "invalid_request", message: /loopback only/ });
+    }
+    await assert.rejects(startViewer(graph, "8738"), { code: "invalid_request", message: /HOST:PORT/ });
+    await Deno.writeTextFile(graph, "{}");
+    const { code, stdout, stderr } = await cellpath("view", graph, "--listen", "127.0.0.1:0");
+    assert.deepEqual([code, stdout], [1, ""]);
+    assert.match(stderr, /^error \(invalid_graph\): .* is not a cellpath graph.*\n$/);
+  }));
