@@ -55,6 +55,8 @@ Deno.test("faulty colliders are refused with the line and the cause", async () =
     [`${COLLIDERS}1,5,2,3,4,5,6\n`, /Line 5 .* 7 values.*Decimal commas/],
     [`${COLLIDERS}1,2,3,-4,5,6\n`, /negative half size/],
     [`${COLLIDERS}1,2,,4,5,6\n`, /in place of a number/],
+    [`${COLLIDERS}#DIV/0!,2,3,4,5,6\n`, /spreadsheet's error/],
+    [`${HOME}${HEADER}#N/A,2,3,4,5,6\n${ROWS}`, /spreadsheet's error/],
     [COLLIDERS + COLLIDERS, /Line 5/],
     [HOME + HEADER, /no box/],
     [`${HOME}${HEADER}1,2,-3,1,1,1\n`, /below z = 0/],

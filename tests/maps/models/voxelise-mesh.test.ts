@@ -108,10 +108,10 @@ Deno.test("a concave face keeps its doorway, from any first corner and in any pl
 Deno.test("a face that crosses itself or is warped is still covered", async () => {
   const bowTie = await read(obj([[[0, 0, 0.5], [12, 8, 0.5], [12, 0, 0.5], [0, 4, 0.5]]]), { resolution: 0.5 });
   assert.ok(bowTie.isOccupiedAt(0.7, 2, 0.6) && bowTie.isOccupiedAt(11, 4, 0.6));
-  const outline = [[20, 10, 0], [10, 10, 0], [10, 20, 0], [0, 20, 0], [0, 0, 0], [10, 0, 4], [20, 0, 0]];
+  const outline = [[20, 10, 0], [10, 10, 0], [10, 20, 0], [0, 20, 0], [0, 0, 0], [0, 0, 4], [20, 0, 0]];
   for (let first = 0; first < outline.length; first++) {
     const warped = await read(obj([[...outline.slice(first), ...outline.slice(0, first)]]), { resolution: 1 });
-    assert.ok(warped.isOccupiedAt(9.5, 0, 3.8));
+    assert.ok(warped.isOccupiedAt(0.5, 0, 3.8) && warped.isOccupiedAt(0, 0, 1.5));
   }
 });
 
