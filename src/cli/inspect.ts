@@ -57,8 +57,9 @@ export function describeGraph(graph: GraphSummary, source?: string): string {
 
 function describeParts({ components, largestComponents, freeVoxels }: GraphSummary): string {
   if (components <= 1) return components === 1 ? "1 part" : "0 parts";
-  const shares = largestComponents.map((voxels) => percent(voxels / freeVoxels));
-  return `${grouped(components)} parts: ${shares.join(", ")}${components > shares.length ? ", …" : ""} of it`;
+  const shares = largestComponents.map((voxels) => voxels / freeVoxels).filter((share, i) => i === 0 || share >= 0.001);
+  const smaller = components > shares.length ? `, and ${grouped(components - shares.length)} smaller` : "";
+  return `${grouped(components)} parts: ${shares.map(percent).join(", ")} of it${smaller}`;
 }
 
 function describePlace({ latitude, longitude, altitude, projection }: Georeference): string {

@@ -1,5 +1,4 @@
-import { isMainThread } from "node:worker_threads";
+import { COMMANDS } from "./commands.ts";
+import { runProgram } from "./program.ts";
 
-// The bundle is one file, so the service's threads start on it too.
-if (isMainThread) import("./program.ts").then(({ runProgram }) => runProgram(Deno.args)).then(Deno.exit);
-else import("../server/threads.ts");
+runProgram(Deno.args, COMMANDS).then(Deno.exit);

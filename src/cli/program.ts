@@ -2,30 +2,19 @@ import { Command, CommanderError } from "../deps/commander.ts";
 import { GRAPH_FORMAT_VERSION } from "../graph/format-version.ts";
 import { toFailure } from "../support/errors.ts";
 import { VERSION } from "../support/version.ts";
-import { addBuild } from "./build.ts";
-import { addCheck } from "./check.ts";
-import { addCity } from "./city.ts";
-import { addInspect } from "./inspect.ts";
 import { print, tell } from "./output.ts";
-import { addPlan } from "./plan.ts";
-import { addRepair } from "./repair.ts";
-import { addServe } from "./serve.ts";
-import { addValidate } from "./validate.ts";
-import { addView } from "./view.ts";
 
 const DONE = 0, FAILED = 1, WRONG_USAGE = 2;
 
-/** Runs a command line, and gives its exit code. Each command loads its own code only when it runs. */
-export async function runProgram(args: string[]): Promise<number> {
+/** Runs a command line, and gives its exit code. */
+export async function runProgram(args: string[], commands: readonly ((program: Command) => void)[]): Promise<number> {
   const program = new Command("cellpath")
     .description("Plans safe, short 3D paths for drones on a graph of box cells.")
     .version(`cellpath ${VERSION} (graph format ${GRAPH_FORMAT_VERSION})`)
     .showHelpAfterError("Add --help to see the options and an example.")
     .configureOutput({ writeOut: (text) => print(text.trimEnd()), writeErr: (text) => tell(text.trimEnd()) })
     .exitOverride();
-  for (const add of [addBuild, addInspect, addView, addPlan, addValidate, addRepair, addServe, addCheck, addCity]) {
-    add(program);
-  }
+  for (const add of commands) add(program);
   try {
     await program.parseAsync(args, { from: "user" });
     return Deno.exitCode;

@@ -9,8 +9,11 @@ type Setup = { role: "gateway"; setup: GatewaySetup } | { role: "planner"; setup
  */
 const YOUNG_HEAP_MB = 3;
 
-/** Starts a thread on this very file, which in the bundle is the whole program. `entry` stands in for it in tests. */
-export function startThread(cellpath: Setup, heapMb: number, entry: string = import.meta.url): Worker {
+/** A bundled module has no address of its own. */
+const THIS_FILE: string = import.meta.url ?? Deno.mainModule;
+
+/** Starts a thread on this very file. `entry` stands in for it in tests. */
+export function startThread(cellpath: Setup, heapMb: number, entry: string = THIS_FILE): Worker {
   return new Worker(new URL(entry), {
     workerData: { cellpath },
     resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB, maxOldGenerationSizeMb: heapMb },

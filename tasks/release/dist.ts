@@ -1,9 +1,16 @@
 // The folder that a release is made in.
 import { createHash } from "node:crypto";
+import { splitCargo } from "../../src/cli/cargo.ts";
 import { writeFileAtomically } from "../../src/support/files.ts";
 import { ROOT } from "../program.ts";
 
 export const DIST = `${ROOT}dist`, BUNDLE = `${DIST}/cellpath.js`;
+
+/** The bundle's code, and apart from it the cargo that only other commands than `serve` read. */
+export async function splitBundle(): Promise<{ code: Uint8Array; cargo: Uint8Array }> {
+  const { code, cargo } = splitCargo(await Deno.readTextFile(BUNDLE)), encoder = new TextEncoder();
+  return { code: encoder.encode(code), cargo: encoder.encode(cargo) };
+}
 
 export async function publish(name: string, bytes: Uint8Array, mode: number = 0o644): Promise<void> {
   await writeFileAtomically(`${DIST}/${name}`, bytes);

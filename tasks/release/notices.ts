@@ -16,16 +16,29 @@ export async function licenceNotices(): Promise<Uint8Array> {
     ["cellpath", await Deno.readTextFile(`${ROOT}LICENSE`)],
     [`Deno ${DENO_VERSION}`, decoder.decode(await fileFromPackage("deno", "LICENSE"))],
   ];
-  const graph: ModuleGraph = JSON.parse(
-    decoder.decode(await output(Deno.execPath(), ["info", "--json", "src/cli/main.ts"])),
+  const [program, page]: ModuleGraph[] = await Promise.all(
+    ["src/cli/main.ts", "src/viewer/page/main.ts"].map(async (entry) =>
+      JSON.parse(decoder.decode(await output(Deno.execPath(), ["info", "--json", entry])))
+    ),
   );
+  const graph = {
+    modules: [...program.modules, ...page.modules].filter(({ npmPackage }) => !npmPackage?.startsWith("@types/")),
+    npmPackages: { ...program.npmPackages, ...page.npmPackages },
+  };
   for (const id of await bundledPackages(graph)) {
     const { name, version, localPath } = graph.npmPackages[id];
-    const licence = [...Deno.readDirSync(localPath)].find((file) => /^(licen[sc]e|copying)/i.test(file.name));
-    if (!licence) throw new Error(`${name} has no licence file. Find its terms before shipping it.`);
-    sections.push([`${name} ${version}`, await Deno.readTextFile(`${localPath}/${licence.name}`)]);
+    sections.push([`${name} ${version}`, await licenceOf(name, localPath)]);
   }
   return new TextEncoder().encode(sections.map(([title, text]) => `==== ${title} ====\n\n${text.trim()}\n`).join("\n"));
+}
+
+async function licenceOf(name: string, folder: string): Promise<string> {
+  const file = [...Deno.readDirSync(folder)].find((file) => /^(licen[sc]e|copying)/i.test(file.name));
+  if (file) return await Deno.readTextFile(`${folder}/${file.name}`);
+  // This licence has one text for everyone, so a package may only name it.
+  const { license } = JSON.parse(await Deno.readTextFile(`${folder}/package.json`));
+  if (license === "Apache-2.0") return await Deno.readTextFile(new URL("Apache-2.0.txt", import.meta.url));
+  throw new Error(`${name} has no licence file. Find its terms before shipping it.`);
 }
 
 /** The imported packages and those that they require. Only the lockfile tells these from optional native addons. */

@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
+import { CARGO_FILE } from "../../src/cli/cargo.ts";
 import { VERSION } from "../../src/support/version.ts";
 import { fileFromPackage } from "./deno-packages.ts";
 import { RUNTIME_FLAGS } from "./runtime-flags.ts";
@@ -13,13 +14,14 @@ export type Architecture = keyof typeof MACHINES;
 /** A shell script followed by an archive of Deno, the bundle, their launcher and the licences. */
 export async function packExecutable(
   architecture: Architecture,
-  bundle: Uint8Array,
+  { code, cargo }: { code: Uint8Array; cargo: Uint8Array },
   notices: Uint8Array,
 ): Promise<Uint8Array> {
   const flags = RUNTIME_FLAGS.map((flag) => `'${flag}'`).join(" ");
   const files: Entry[] = [
     { path: "cellpath", bytes: await fillIn("launcher.sh", { RUNTIME_FLAGS: flags }), isExecutable: true },
-    { path: "cellpath.mjs", bytes: bundle },
+    { path: "cellpath.mjs", bytes: code },
+    { path: CARGO_FILE, bytes: cargo },
     { path: "NOTICES.txt", bytes: notices },
     { path: "deno", bytes: await fileFromPackage(`@deno/linux-${architecture}-glibc`, "deno"), isExecutable: true },
   ];

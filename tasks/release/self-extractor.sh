@@ -11,7 +11,8 @@ fail() {
 }
 
 is_unpacked() {
-  [ -x "$1/$release/deno" ] && [ -x "$1/$release/cellpath" ] && [ -f "$1/$release/cellpath.mjs" ]
+  [ -x "$1/$release/deno" ] && [ -x "$1/$release/cellpath" ] && [ -f "$1/$release/cellpath.mjs" ] &&
+    [ -f "$1/$release/cellpath.cargo" ]
 }
 
 # Whether only this user and root can change a folder, or swap it by changing a folder above it.

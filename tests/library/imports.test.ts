@@ -34,14 +34,34 @@ Deno.test("imports run one way through the layers, and only deps names packages"
   }
 });
 
-Deno.test("serve evaluates no map reader and no decomposition", () => {
-  const evaluated = new Set(["cli/main.ts"]);
-  for (const file of evaluated) {
-    const isOtherCommand = layerOf(file) === "cli" && !["cli/main.ts", "cli/serve.ts"].includes(file);
+/** The files that an entry loads, following the lazy imports of those that `runsLazily` passes. */
+function reachedFrom(entry, runsLazily, withTypes = false) {
+  const reached = new Set([entry]);
+  for (const file of reached) {
     for (const { target, isLazy, isType } of importsOf(file)) {
-      if (sources.includes(target) && !isType && !(isLazy && isOtherCommand)) evaluated.add(target);
+      const name = target.replace("../src/", "");
+      if (sources.includes(name) && (withTypes || !isType) && (!isLazy || runsLazily(file))) reached.add(name);
     }
   }
-  assert.ok(evaluated.has("planning/scheduler.ts") && evaluated.has("cli/build.ts"));
-  assert.deepEqual([...evaluated].filter((file) => ["maps", "decomposition"].includes(layerOf(file))), []);
+  return [...reached];
+}
+
+const isGroundCode = (file) => /^(maps|decomposition|viewer|missions\/repair)\//.test(file);
+
+Deno.test("serve evaluates no map reader, decomposition or viewer", () => {
+  const fromSource = reachedFrom("cli/main.ts", (file) => layerOf(file) !== "cli" || file === "cli/serve.ts");
+  assert.ok(fromSource.includes("planning/scheduler.ts") && fromSource.includes("cli/build.ts"));
+  assert.deepEqual(fromSource.filter(isGroundCode), []);
+});
+
+Deno.test("the code that a bundled service parses has none of those either, and no other command", () => {
+  const bundled = reachedFrom("cli/bundle-main.ts", () => true);
+  assert.ok(bundled.includes("planning/scheduler.ts"));
+  assert.deepEqual(bundled.filter((file) => isGroundCode(file) || file === "cli/commands.ts"), []);
+});
+
+Deno.test("every source file is used", () => {
+  const entries = ["cli/main.ts", "cli/bundle-main.ts", "viewer/page/main.ts", "../mod.ts"];
+  const used = new Set(entries.flatMap((entry) => reachedFrom(entry, () => true, true)));
+  assert.deepEqual(sources.filter((file) => !used.has(file)), []);
 });
