@@ -70,7 +70,9 @@ async function repair(graphPath: string, path: string, { output, obstacles, json
 async function loadMission(path: string): Promise<Mission> {
   const { MAX_MISSION_BYTES, readMission } = await import("../missions/repair/read-mission.ts");
   const { readWholeFile } = await import("../support/files.ts");
-  const bytes = await readWholeFile(path, MAX_MISSION_BYTES);
+  const bytes = await readWholeFile(path, MAX_MISSION_BYTES).catch(({ code, message }: CellpathError) => {
+    throw new CellpathError(code, message.replace(/Use a smaller or coarser map\.$/, "Split the mission."));
+  });
   try {
     return readMission(bytes);
   } catch (error) {

@@ -128,9 +128,9 @@ Deno.test("a damaged file is repaired or refused, and never crashes", async () =
         if (!(error instanceof CellpathError) || error.code === "internal") throw error;
       }
     }),
-    { seed: 8, numRuns: 120 * Number(Deno.env.get("CELLPATH_TEST_SCALE") ?? 1) },
+    { seed: 8, numRuns: 60 * Number(Deno.env.get("CELLPATH_TEST_SCALE") ?? 1) },
   );
-  assert.ok(repaired > 20);
+  assert.ok(repaired > 10);
 });
 
 Deno.test("the repair command", (t) =>

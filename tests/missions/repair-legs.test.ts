@@ -212,6 +212,10 @@ Deno.test("a leg that crosses the map is rerouted inside it, and the rest stays 
   assert.deepEqual([again.legs[2].status, again.legs.at(-1).status], ["unchecked", "unchecked"]);
 });
 
+Deno.test("a leg that is blocked at the map's very edge stays unsafe", () => {
+  assert.equal(repair(wpl([go(-0.02, 30, 0.5), go(0.18, 30, 9)])).leg(1, 2).status, "unsafe");
+});
+
 Deno.test("a return is not checked, but a blocked straight way home is warned of", () => {
   const { legs, warnings } = repair(plan([TAKE_OFF, NORTH_WEST, NORTH_EAST, EAST, RTL]));
   assert.equal(legs.at(-1).status, "unchecked");
@@ -328,6 +332,25 @@ Deno.test("a corner at a detour's end is tightened only where cutting it is unsa
   assert.deepEqual(repair(plan([TAKE_OFF, WEST, EAST, go(80, 55)])).changes, []);
 });
 
+Deno.test("a detour after a take-off begins at its top, and one after an unchecked leg is warned of", () => {
+  const { track } = assertRepaired(plan([TAKE_OFF, EAST]));
+  assert.ok(track[0].every((metres, axis) => Math.abs(metres - track[1][axis]) < 0.02));
+  assert.match(`${repair(plan([WEST, EAST])).warnings}`, /^The corner at item 1 joins a detour to a leg that was not/);
+});
+
+Deno.test("a detour to a landing takes the frame of the item before, unless home has moved", () => {
+  const frameAfter = (...items) => itemsOf(repair(wpl([TAKE_OFF, ...items])).text).at(-2).frame;
+  assert.equal(frameAfter(WEST, at(21, 80, 30, 0, [0, 0, 0, 0], 0)), 3);
+  assert.equal(frameAfter(WEST, act(179, 1), at(21, 80, 30, 0)), 0);
+});
+
+Deno.test("jumps that lead to each other get no detour that one of them would skip", () => {
+  for (const jumps of [[act(177, 5, 1), act(177, 2, 1)], [act(177, 2, 1), act(177, 4, 1)]]) {
+    const { legs } = repair(wpl([TAKE_OFF, WEST, EAST, ...jumps, go(25, 30)]));
+    assert.match(legs.find(({ from, to }) => from === "3" && to === "2").message, /would change another leg/);
+  }
+});
+
 Deno.test("a tight corner between safe legs is warned of and left alone", () => {
   const before = plan([TAKE_OFF, go(10, 17.7), at(16, 57.3, 17.7, 10, [0, 8, 0, 0]), go(57.3, 55)]),
     { text, warnings } = repair(before);
@@ -336,7 +359,7 @@ Deno.test("a tight corner between safe legs is warned of and left alone", () => 
 });
 
 Deno.test("a detour's own corners suit the autopilot, or both if none is named", () => {
-  const corners = (options) => itemsOf(repair(wpl([TAKE_OFF, EAST]), options).text)[1].params.slice(0, 2);
+  const corners = (options) => itemsOf(repair(wpl([TAKE_OFF, WEST, EAST]), options).text)[2].params.slice(0, 2);
   const [px4, ardupilot, either] = ["px4", "ardupilot", undefined].map((autopilot) => corners({ autopilot }));
   assert.deepEqual([px4[0], ardupilot[0], either], [0, 1, [1, px4[1]]]);
   assert.ok(corners({ autopilot: "px4", cornerShare: 0.1 })[1] <= 0.2 && px4[1] > 0.2 && px4[1] <= 1);
@@ -368,4 +391,35 @@ Deno.test("random missions with commands and jumps are repaired, or say what rem
     { seed: 8, numRuns: 12 * Number(Deno.env.get("CELLPATH_TEST_SCALE") ?? 1) },
   );
   assert.ok(whole >= 6);
+});
+
+Deno.test("repairing any mix of items twice changes nothing more", async () => {
+  const [x, y, z] = [[-20, 120], [-5, 65], [0, 32]].map(([min, max]) =>
+    fc.integer({ min: 10 * min, max: 10 * max }).map((it) => it / 10)
+  );
+  const commands = fc.constantFrom(16, 16, 16, 16, 18, 19, 21, 22, 31, 82, 94),
+    small = fc.constantFrom(0, 0.25, 1, 8, -8);
+  const item = fc.oneof(
+    { weight: 6, arbitrary: fc.tuple(commands, x, y, z, fc.tuple(small, small, small, small)).map((it) => at(...it)) },
+    fc.tuple(commands, fc.constantFrom(0, 6, 20)).map((it) => here(...it)),
+    fc.tuple(x, y, z).map((it) => at(16, ...it.slice(0, 2), 100 + it[2], [0, 0, 0, 0], 0)),
+    fc.integer({ min: 1, max: 6 }).map((target) => act(177, target, 1)),
+    fc.constantFrom(RTL, act(189), act(114, 5), act(183)),
+  );
+  const fence = fc.array(fc.tuple(x, y).map((centre) => at(5004, ...centre, 0, [6, 0, 0, 0])), { maxLength: 2 });
+  let rerouted = 0;
+  await fc.assert(
+    fc.property(
+      fc.array(item, { minLength: 5, maxLength: 8 }),
+      fence,
+      fc.constantFrom("px4", "ardupilot"),
+      (items, zones, autopilot) => {
+        const options = { autopilot, budgetMs: 50 }, first = repair(wpl([TAKE_OFF, ...items, ...zones]), options);
+        assert.equal(repair(first.text, options).text, first.text);
+        rerouted += statuses(first).includes("rerouted");
+      },
+    ),
+    { seed: 8, numRuns: 20 * Number(Deno.env.get("CELLPATH_TEST_SCALE") ?? 1) },
+  );
+  assert.ok(rerouted >= 4);
 });

@@ -3,7 +3,7 @@ import { along, clamp, type Point } from "../../geometry/point.ts";
 import type { Airspace } from "../../planning/live/airspace.ts";
 import { type Geofence, inscribed } from "./geofence.ts";
 import type { Stretch } from "./moves.ts";
-import { findBlock, findContact, findHazard, type Hazard, isInMap, surfaceUnder } from "./terrain.ts";
+import { findBlock, findContact, findHazard, type Hazard, isInMap, surfaceUnder } from "./hazards.ts";
 
 /** In metres. How far the ground may be from where a mission expects it, and how rough it may be, besides a voxel. */
 const GROUND_TOLERANCE = 1;
@@ -47,7 +47,7 @@ export function findTrouble(site: Site, path: readonly Point[]): Hazard | null {
   return (path.every(isKnown) ? findHazard(site.airspace, path) : null) ?? findBreach(site, path);
 }
 
-function findBreach({ fence }: Site, path: readonly Point[]): Hazard | null {
+export function findBreach({ fence }: Site, path: readonly Point[]): Hazard | null {
   const breach = path.some(([x]) => Number.isNaN(x)) ? null : fence.findBreach(path);
   return breach && { point: breach.point, what: `breaks ${breach.zone.name}` };
 }

@@ -79,6 +79,10 @@ export function isMove(command: number): boolean {
     command === COMMAND.unlisted;
 }
 
+export function isLanding(command: number): boolean {
+  return command === COMMAND.land || command === COMMAND.vtolLand;
+}
+
 export function isJump(command: number): boolean {
   return command === COMMAND.jump || command === COMMAND.jumpToTag;
 }

@@ -5,7 +5,7 @@ import type { FlyablePoint } from "../flyable.ts";
 import { distanceToLeg, heading, moved } from "../legs.ts";
 import { findTrouble, isKnown, type Site } from "./check-leg.ts";
 import { COMMAND } from "./commands.ts";
-import type { Departure, Leg } from "./legs.ts";
+import type { Departure, Leg } from "./trace-legs.ts";
 import type { Item } from "./mission.ts";
 import { type Flight, SAME_PLACE } from "./moves.ts";
 
@@ -30,7 +30,7 @@ export function cornersFor(points: readonly FlyablePoint[], { autopilots, cut }:
   return points.map((_, i) => strictest(plans.map((corners) => corners[i])));
 }
 
-/** The items whose corner, as the file has it, may be cut too near an obstacle or the fence, and what would stop that. */
+/** The items whose corner may be cut too near an obstacle or the fence, and what would stop that. */
 export function findCutCorners(site: Site, legs: readonly Leg[], cornering: Cornering): Map<Item, Corner> {
   const arrivals = Map.groupBy(legs, ({ arrival }): Departure | undefined => arrival), found = new Map<Item, Corner>();
   for (const out of legs) {
@@ -89,7 +89,7 @@ function blend([from, corner, to]: Turn, radius: number): [Point, Point] {
   return [moved(corner, back, reach), moved(corner, on, reach)];
 }
 
-/** The part of a line across a corner whose offset from the legs is over `cut`. The offset rises once and falls once. */
+/** The part of a line across a corner that is over `cut` from the legs. Its offset rises once and falls once. */
 function partBeyond([a, b]: [Point, Point], offset: (point: Point) => number, cut: number): Point[] | null {
   const at = (share: number): number => offset(along(a, b, share));
   let low = 0, high = 1;

@@ -1,28 +1,18 @@
 import { distance, type Point } from "../../geometry/point.ts";
-import type { Georeference } from "../../geometry/georeference.ts";
-import type { Planner } from "../../planning/planner.ts";
 import { CellpathError } from "../../support/errors.ts";
 import { runToEnd } from "../../support/sliced.ts";
 import { makeFlyable } from "../flyable.ts";
 import { Lattice } from "../lattice.ts";
-import { findTrouble, type Site } from "./check-leg.ts";
-import { datumOf } from "./commands.ts";
-import type { Leg } from "./legs.ts";
-import { SAME_PLACE } from "./moves.ts";
+import { findTrouble } from "./check-leg.ts";
+import { COMMAND, datumOf, isLanding } from "./commands.ts";
+import type { Job } from "./job.ts";
+import type { Leg } from "./trace-legs.ts";
+import { isTakeOff, SAME_PLACE } from "./moves.ts";
 import type { Slot } from "./slots.ts";
-import { clip, isInMap } from "./terrain.ts";
+import { clip, intoBox, isInMap } from "./hazards.ts";
 
 /** In metres. A leg that leaves the map is rejoined this far inside it, so that rounding keeps the waypoint there. */
 const MAP_INSET = 0.05;
-
-export interface Rerouting {
-  readonly site: Site;
-  readonly planner: Planner;
-  readonly georeference: Georeference;
-  /** Above sea level. */
-  readonly homeAltitude: number | undefined;
-  readonly budgetMs: number;
-}
 
 export interface Detour {
   readonly slot: Slot;
@@ -37,15 +27,15 @@ export interface Detour {
 }
 
 /** A detour for each leg, or the reason why there is none. */
-export function findDetours(slots: ReadonlyMap<Leg, Slot>, rerouting: Rerouting): Map<Leg, Detour | string> {
-  const { airspace, fence } = rerouting.site, { clearance } = airspace.graph, found = new Map<Leg, Detour | string>();
+export function findDetours(slots: ReadonlyMap<Leg, Slot>, job: Job): Map<Leg, Detour | string> {
+  const { airspace, fence } = job.site, { clearance } = airspace.graph, found = new Map<Leg, Detour | string>();
   const hasFence = fence.zones.length > 0, left = new Map(slots);
   const tryAll = (isNearFence: boolean): void => {
     for (const [leg, slot] of left) {
-      const detour = attempt(() => findDetour(leg, slot, rerouting));
+      const detour = attempt(() => findDetour(leg, slot, job));
       if (typeof detour === "string") found.set(leg, detour);
       else if (detour) found.set(leg, { ...detour, isNearFence }), left.delete(leg);
-      else if (!found.has(leg)) found.set(leg, "No detour that keeps within the fence was found. Move an end.");
+      else if (!found.has(leg)) found.set(leg, "No detour within the map and any fence avoids that. Move an end.");
     }
   };
   // Cut corners and drift must not break the fence, so the clearance is kept from it too wherever there is room.
@@ -62,9 +52,9 @@ export function findDetours(slots: ReadonlyMap<Leg, Slot>, rerouting: Rerouting)
   return found;
 }
 
-function attempt<Result>(job: () => Result): Result | string {
+function attempt<Result>(work: () => Result): Result | string {
   try {
-    return job();
+    return work();
   } catch (error) {
     if (!(error instanceof CellpathError)) throw error;
     switch (error.code) {
@@ -74,7 +64,7 @@ function attempt<Result>(job: () => Result): Result | string {
         return "No detour was found in time. Raise --budget-ms.";
       case "start_blocked":
       case "goal_blocked":
-        return "No detour can begin or end there: it is too near an obstacle or the fence, or meets it at the map's edge. Move that end.";
+        return "It meets the fence or an obstacle too near one of its ends, or the map's edge, for a detour. Move it.";
       case "unsafe_path":
         return "The way round is too narrow for a mission's positions, which are about 1 cm apart. Move an end.";
       default:
@@ -83,29 +73,40 @@ function attempt<Result>(job: () => Result): Result | string {
   }
 }
 
-/** Null if it breaks the fence. */
-function findDetour(leg: Leg, slot: Slot, rerouting: Rerouting): Omit<Detour, "isNearFence"> | null {
-  const { site, planner, georeference, budgetMs } = rerouting, { airspace } = site, { start, end } = leg;
-  const altitude = datumOf(leg.to.frame) === "home" && rerouting.homeAltitude !== undefined ? "home" : "sea";
-  const settings = { georeference, homeAltitude: altitude === "home" ? rerouting.homeAltitude : 0, avoidZero: true };
-  const lattice = new Lattice(georeference, settings), inside = clip(airspace.graph.bounds, start, end, MAP_INSET);
-  const entersMap = !isInMap(airspace, start),
-    leavesMap = !isInMap(airspace, end),
-    namesEnd = leavesMap || leg.hasLooseEnd;
-  if (!inside && (entersMap || leavesMap)) {
-    throw new CellpathError("unreachable", "It is outside the map.");
+/** Null if it breaks the fence, or if the fault lies at the map's edge or beyond. */
+function findDetour(leg: Leg, slot: Slot, job: Job): Omit<Detour, "isNearFence"> | null {
+  const { site, planner, georeference, budgetMs } = job, { airspace } = site, { start, end, hop } = leg;
+  const altitude = datumFor(leg, job), homeAltitude = altitude === "home" ? job.flight.home![2] : 0;
+  const settings = { georeference, homeAltitude, avoidZero: true, fixedEnds: true };
+  const lattice = new Lattice(georeference, settings), { bounds } = airspace.graph;
+  const entersMap = !isInMap(airspace, start), leavesMap = !isInMap(airspace, end);
+  const inside = clip(bounds, start, end, entersMap || leavesMap ? MAP_INSET : undefined);
+  if (!inside) return null;
+
+  // A take-off ends short of its height, so a waypoint at its top keeps that corner from being cut.
+  const namesStart = entersMap || (!!hop.from && isTakeOff(hop.from)), namesEnd = leavesMap || !!leg.hasLooseEnd;
+  const from = entersMap ? inside[0] : start, to = leavesMap ? inside[1] : end;
+  const { waypoints } = planner.plan({
+    start: intoBox(bounds, namesStart ? lattice.snap(from) : from),
+    goal: intoBox(bounds, namesEnd ? lattice.snap(to) : to),
+    budgetMs,
+  });
+  const path = runToEnd(makeFlyable(airspace.live, waypoints, settings)).map(({ point }) => point);
+  const points = path.slice(namesStart ? 0 : 1, namesEnd ? undefined : -1);
+  if (leavesMap && leg.hasLooseEnd) points.push(lattice.snap(end));
+  if (points.length === 0 || findTrouble(site, [start, ...points, end])) return null;
+
+  const pointsBack = slot.wayBack === undefined ? [] : points.toReversed().slice(1);
+  if (slot.wayBack !== undefined && distance(points[0], start) > SAME_PLACE) {
+    pointsBack.push(lattice.snap(start));
+    if (findTrouble(site, [points[0], pointsBack.at(-1)!])) return null;
   }
-  const within = (point: Point): Point => clip(airspace.graph.bounds, point, point)?.[0] ?? point;
-  const from = entersMap ? lattice.snap(inside![0]) : within(start);
-  const goal = within(namesEnd ? lattice.snap(leavesMap ? inside![1] : end) : end);
-  const { waypoints } = planner.plan({ start: from, goal, budgetMs });
-  const path = runToEnd(makeFlyable(airspace.live, waypoints, { ...settings, fixedEnds: true })).map(({ point }) =>
-    point
-  );
-  const points = path.slice(entersMap ? 0 : 1, namesEnd ? undefined : -1);
-  if (leavesMap && leg.hasLooseEnd && distance(points.at(-1)!, end) > SAME_PLACE) points.push(lattice.snap(end));
-  const pointsBack = slot.wayBack === undefined ? [] : [...points.toReversed().slice(1), lattice.snap(start)];
-  const isBroken = site.fence.findBreach([start, ...points, end]) ||
-    (pointsBack.length > 0 && findTrouble(site, [points[0], pointsBack.at(-1)!]));
-  return isBroken || points.length === 0 ? null : { slot, points, pointsBack, altitude, lattice };
+  return { slot, points, pointsBack, altitude, lattice };
+}
+
+/** That of the item that sets the leg's height, so that the detour moves with it if the vehicle is armed elsewhere. */
+function datumFor({ hop: { from }, to }: Leg, { mission, flight }: Job): Detour["altitude"] {
+  const { frame } = to.params[6] && !isLanding(to.command) ? to : from ?? to;
+  const isHomeSure = flight.home && !mission.items.some(({ command }) => command === COMMAND.setHome);
+  return datumOf(frame) === "home" && isHomeSure ? "home" : "sea";
 }

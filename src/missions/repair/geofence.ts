@@ -25,7 +25,7 @@ export interface Breach {
   readonly point: Point;
 }
 
-/** A mission's zones in the map's frame. As in PX4 and ArduPilot, the vehicle must be in every inclusion zone at once. */
+/** A mission's zones in the map's frame. As in PX4 and ArduPilot, the vehicle must be in all inclusion zones. */
 export class Geofence {
   readonly zones: readonly Zone[];
 
@@ -89,7 +89,7 @@ export function inscribed({ centre: [x, y], radius }: Circle): Polygon {
   });
 }
 
-/** A polygon's edges alone, as a polygon that goes round and comes back. The way back is shifted, to give it an area. */
+/** A polygon's edges alone: round and back again, with the way back shifted to give it an area. */
 function hollow(polygon: Polygon): Polygon {
   const ring = [...polygon, polygon[0]];
   return [...ring, ...ring.toReversed().map(([x, y]): Point2 => [x + ROUNDNESS, y + ROUNDNESS])];

@@ -4,7 +4,7 @@ import type { Circle } from "../../geometry/outline.ts";
 import { distance, type Point } from "../../geometry/point.ts";
 import { CellpathError } from "../../support/errors.ts";
 import { levelDistance } from "../legs.ts";
-import { COMMAND, datumOf, FREE_MOVES } from "./commands.ts";
+import { COMMAND, datumOf, FREE_MOVES, isLanding } from "./commands.ts";
 import type { Item, Mission } from "./mission.ts";
 
 /** What a mission is flown with. */
@@ -96,14 +96,13 @@ type Target = Position & { readonly isLoose?: boolean };
 /** Zeros or nulls for a position mean "here". So does null for an altitude, and to ArduPilot 0 too. */
 function targetOf(item: Item, from: Position, flight: Flight, hasHomeMoved: boolean): Target {
   const { frame, name, command } = item, [latitude, longitude, altitude] = item.params.slice(4), datum = datumOf(frame);
-  const isLanding = command === COMMAND.land || command === COMMAND.vtolLand;
   const isHere = Number.isNaN(latitude + longitude) || (latitude === 0 && longitude === 0);
   if (!datum) return lost(`item ${name} is in frame ${frame}, which has no latitude and longitude`);
   const [x, y] = isHere ? from.point : flight.globe.toMap([latitude, longitude, 0]);
   const at = (z: number, doubt?: string): Target => (
     { point: [x, y, z], doubt: doubt ?? (Number.isNaN(x + z) ? from.doubt : undefined), isLoose: isHere }
   );
-  if (!isLanding && (Number.isNaN(altitude) || (altitude === 0 && flight.autopilot === "ardupilot"))) {
+  if (!isLanding(command) && (Number.isNaN(altitude) || (altitude === 0 && flight.autopilot === "ardupilot"))) {
     return { ...at(from.point[2]), isLoose: true };
   }
   if (datum === "terrain") {
@@ -120,7 +119,7 @@ function targetOf(item: Item, from: Position, flight: Flight, hasHomeMoved: bool
     );
   }
   // A landing's altitude is often left at 0 in either frame, which says no more than that the ground is like home's.
-  const base = datum === "home" || (isLanding && !altitude) ? flight.home?.[2] ?? 0 : 0;
+  const base = datum === "home" || (isLanding(command) && !altitude) ? flight.home?.[2] ?? 0 : 0;
   return at(flight.globe.toMap([0, 0, base + (altitude || 0)])[2]);
 }
 

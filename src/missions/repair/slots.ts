@@ -1,7 +1,7 @@
 // Where a detour's waypoints can go among the items. Slot n is the place in front of item n. Only the trails that come
 // to that item from the one before pass through it: a jump to the item lands behind it.
 import { COMMAND, isAction, isJump, isWayIn } from "./commands.ts";
-import type { Hop, Leg } from "./legs.ts";
+import type { Hop, Leg } from "./trace-legs.ts";
 import type { Item } from "./mission.ts";
 import { isTakeOff } from "./moves.ts";
 
@@ -9,8 +9,8 @@ export interface Slot {
   /** The entry to put the detour in front of. */
   readonly entry: number;
   /**
-   * Set if the detour lies in front of a jump that is not always taken. When it is not, waypoints in front of this entry
-   * lead back along the detour, so that the other legs start where they did.
+   * Set if the detour lies in front of a jump that is not always taken. When it is not, waypoints in front of this
+   * entry lead back along the detour, so that the other legs start where they did.
    */
   readonly wayBack?: number;
 }
@@ -58,7 +58,7 @@ export class Slots {
     const passed = steps.map(({ index }) => this.#items[index]);
     return passed.flatMap(({ command, name, entry }) => {
       if (command === COMMAND.conditionDelay) {
-        return `ArduPilot drops the commands that item ${name} delays if the next waypoint comes first, and that is now the detour's first.`;
+        return `ArduPilot drops what item ${name} delays if it comes to a waypoint first, and a detour's is nearer.`;
       }
       if (command === COMMAND.conditionDistance) {
         return `The distance of item ${name} is now counted on the detour's last leg only.`;
@@ -69,7 +69,7 @@ export class Slots {
     });
   }
 
-  /** Whether all other hops that come to a jump start where this one does and pass it by, and no others get behind it. */
+  /** Whether the other hops that come to a jump start where this one does and pass it by, and no more do so. */
   #aloneTakesJump(hop: Hop, jump: number): boolean {
     const before = new Set(this.#users[jump]), behind = this.#users[jump + 1];
     const isPlain = ({ departure, trail: { steps, move } }: Hop): boolean =>

@@ -32,8 +32,12 @@ export function clip({ min, max }: Box, a: Point, b: Point, inset = -ON_BOUND): 
     enter = Math.max(enter, (change > 0 ? low : high) / change);
     leave = Math.min(leave, (change > 0 ? high : low) / change);
   }
-  const inside = (point: Point): Point => pointOf((axis) => clamp(point[axis], min[axis], max[axis]));
-  return enter <= leave ? [inside(along(a, b, enter)), inside(leave === 1 ? b : along(a, b, leave))] : null;
+  if (enter > leave) return null;
+  return [intoBox({ min, max }, along(a, b, enter)), intoBox({ min, max }, leave === 1 ? b : along(a, b, leave))];
+}
+
+export function intoBox({ min, max }: Box, point: Point): Point {
+  return pointOf((axis) => clamp(point[axis], min[axis], max[axis]));
 }
 
 /** Where the parts of a path that are in the map first leave free space. */

@@ -1,0 +1,91 @@
+// Puts what a repair found into a report's words.
+import { distance, pathLength } from "../../geometry/point.ts";
+import { checkLeg, findBreach, findTrouble, type Verdict } from "./check-leg.ts";
+import { isJump } from "./commands.ts";
+import type { Detour } from "./detours.ts";
+import type { Job } from "./job.ts";
+import { isTakeOff } from "./moves.ts";
+import { formatPlace, type LegReport } from "./report.ts";
+import type { Leg } from "./trace-legs.ts";
+
+/** `outcome` is an unsafe leg's detour, or the reason why it has none. */
+export function reportLeg(
+  { mission, flight, site }: Job,
+  leg: Leg,
+  verdict: Verdict,
+  outcome: Detour | string | undefined,
+): LegReport[] {
+  const { hop: { from, trail: { steps } }, to, kind } = leg, { globe } = flight;
+  const jump = steps.map(({ index }) => mission.items[index]).find(({ command }, i) =>
+    isJump(command) && steps[i + 1].isJumpedTo
+  );
+  const { status, message, point } = verdict;
+  const report: LegReport = {
+    from: from?.name ?? null,
+    to: to.name,
+    kind,
+    jump: jump?.name,
+    status,
+    message,
+    point: point && globe.toWgs84(point),
+  };
+  if (outcome === undefined) return [report];
+  if (typeof outcome === "string") return [{ ...report, message: `${message} ${outcome}` }];
+  const { points, lattice } = outcome, waypoints = points.map((point) => lattice.toWgs84(lattice.stepsAt(point)));
+  const rerouted: LegReport = {
+    ...report,
+    status: "rerouted",
+    message: `${message} ${describeDetour(leg, outcome)}`,
+    waypoints,
+  };
+  // What lies outside the map is no better known than before.
+  const rest = [[leg.start, points[0]], [points.at(-1)!, leg.end]]
+    .map(([start, end]) => checkLeg(site, { kind: "line", start, end })).find(({ status }) => status === "unchecked");
+  return rest ? [rerouted, { ...report, ...rest, point: undefined }] : [rerouted];
+}
+
+function describeDetour({ start, end, kind }: Leg, { points, pointsBack, isNearFence }: Detour): string {
+  const longer = pathLength([start, ...points, end]) - distance(start, end);
+  const rise = Math.max(...points.map(([, , z]) => z)) - Math.max(start[2], end[2]);
+  return [
+    `The detour has ${points.length} waypoint${points.length === 1 ? "" : "s"} and is ${longer.toFixed(1)} m longer.`,
+    ...rise >= 0.1 ? [`It rises ${rise.toFixed(1)} m above both ends.`] : [],
+    ...kind === "curve" ? ["It is flown in straight lines, in the place of the curve."] : [],
+    ...isNearFence ? ["It may keep less than the clearance from the fence."] : [],
+    ...pointsBack.length > 0
+      ? [`When the jump is not taken, ${pointsBack.length} more lead back to where it began.`]
+      : [],
+  ].join(" ");
+}
+
+export function assumptions(
+  { mission, flight, site }: Job,
+  isAutopilotAssumed: boolean,
+  hasDetours: boolean,
+): string[] {
+  const said: string[] = [], { clearance } = site.airspace.graph;
+  const differs = mission.items.some((item) => isTakeOff(item) && (item.params[4] || item.params[5]));
+  if (isAutopilotAssumed && (differs || hasDetours)) {
+    said.push(
+      `The file names no autopilot. Its items were read as ${flight.autopilot} flies them, and corners suit either. ` +
+        "Give --autopilot.",
+    );
+  }
+  if (flight.vehicle === "plane" || flight.vehicle === "vtol") {
+    said.push("The vehicle has wings, so its turns are far wider than the corners of the lines that were checked.");
+  }
+  if (clearance === 0) {
+    said.push("The graph has no clearance, so a safe leg may touch obstacles. Build it with --clearance.");
+  }
+  return said;
+}
+
+export function returnWarning({ site, flight }: Job, { start, end, to }: Leg): string[] {
+  const breach = findBreach(site, [start, end]), trouble = breach ?? findTrouble(site, [start, end]);
+  if (!trouble) return [];
+  const how = breach ? "at any height" : "without climbing", place = formatPlace(flight.globe.toWgs84(trouble.point));
+  return [
+    `If item ${to.name} returns straight home ${how}, it ${trouble.what} at ${place}. ` +
+    "Check the vehicle's return settings, or end with waypoints and a landing.",
+  ];
+}

@@ -1,0 +1,18 @@
+import type { Georeference } from "../../geometry/georeference.ts";
+import type { Planner } from "../../planning/planner.ts";
+import type { Site } from "./check-leg.ts";
+import type { Cornering } from "./cut-corners.ts";
+import type { Mission } from "./mission.ts";
+import type { Flight } from "./moves.ts";
+
+/** What the steps of one repair work with. */
+export interface Job {
+  readonly mission: Mission;
+  readonly flight: Flight;
+  readonly site: Site;
+  readonly cornering: Cornering;
+  readonly planner: Planner;
+  readonly georeference: Georeference;
+  /** For each detour. */
+  readonly budgetMs: number;
+}

@@ -1,0 +1,81 @@
+// Reads an edited file back and checks it afresh. That is the last word on the detours, and shows their ends' corners.
+import { distance } from "../../geometry/point.ts";
+import { CellpathError } from "../../support/errors.ts";
+import type { Corner } from "../corners.ts";
+import { checkLeg, isKnown } from "./check-leg.ts";
+import { COMMAND } from "./commands.ts";
+import { findCutCorners } from "./cut-corners.ts";
+import type { Job } from "./job.ts";
+import type { Edits, Item } from "./mission.ts";
+import { readMission } from "./read-mission.ts";
+import { type Leg, traceLegs } from "./trace-legs.ts";
+
+/** In metres. A leg that starts where a detour ends has moved by less, as that end was rounded. */
+const SAME_LEG = 0.1;
+
+export interface Review {
+  readonly params: Edits["params"];
+  readonly changes: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+/** `unsafe` are the mission's legs that have no detour. */
+export function review(job: Job, insertions: Edits["insertions"], unsafe: readonly Leg[]): Review {
+  const { mission, flight, site, cornering } = job;
+  const { items } = readMission(mission.write({ insertions, params: new Map() })), { legs } = traceLegs(items, flight);
+  const originals = originalsOf(items, mission.items, insertions), reported = Map.groupBy(unsafe, ({ to }) => to);
+  const isReported = ({ to, kind, start }: Leg): boolean =>
+    !!reported.get(originals.get(to)!)?.some((old) => old.kind === kind && !(distance(old.start, start) > SAME_LEG));
+  if (legs.some((leg) => checkLeg(site, leg).status === "unsafe" && !isReported(leg))) {
+    throw new CellpathError(
+      "internal",
+      "A detour was not safe when read back, so nothing was written. Report this with what you ran.",
+    );
+  }
+
+  const endsOf = ({ hop: { from }, to }: Leg): Item[] => from ? [from, to] : [to];
+  const joints = new Set(legs.map(endsOf).filter((ends) => ends.some((item) => !originals.has(item))).flat());
+  const params = new Map<number, Map<number, number>>(), changes: string[] = [], warnings: string[] = [];
+  for (const [item, corner] of findCutCorners(site, legs, cornering)) {
+    if (!originals.has(item)) continue;
+    const { entry, name } = originals.get(item)!, { values, words } = tighten(item, corner);
+    if (joints.has(item) && !item.pattern) {
+      params.set(entry, values);
+      changes.push(`Item ${name} gets ${words}, so that its corner with a detour is not cut too near anything.`);
+    } else warnings.push(`The corner at item ${name} may be cut too near an obstacle or the fence. Give it ${words}.`);
+  }
+  for (const item of legs.filter(isOfUnknownShape).flatMap(endsOf)) {
+    const isFlownThrough = item.command === COMMAND.waypoint || item.command === COMMAND.spline;
+    if (!isFlownThrough || !joints.has(item) || !originals.has(item) || item.params[0] >= 1) continue;
+    const { name } = originals.get(item)!;
+    warnings.push(`The corner at item ${name} joins a detour to a leg that was not checked. Give it a hold.`);
+  }
+  return { params, changes, warnings };
+}
+
+/** For each item of the edited file but the new waypoints, the item that it was. */
+function originalsOf(
+  edited: readonly Item[],
+  items: readonly Item[],
+  insertions: Edits["insertions"],
+): Map<Item, Item> {
+  const added = new Set<number>();
+  for (const [entry, waypoints] of [...insertions].sort(([a], [b]) => a - b)) {
+    waypoints.forEach(() => added.add(entry + added.size));
+  }
+  return new Map(edited.filter(({ entry }) => !added.has(entry)).map((item, i) => [item, items[i]]));
+}
+
+function isOfUnknownShape({ kind, start, end }: Leg): boolean {
+  return kind === "curve" || (kind === "line" && !(isKnown(start) && isKnown(end)));
+}
+
+/** The params that make a waypoint's corner this tight, and those in words. */
+function tighten({ params }: Item, { radius, hold }: Corner): { values: Map<number, number>; words: string } {
+  const values = new Map<number, number>(), words: string[] = [];
+  if (hold > (params[0] || 0)) values.set(0, hold), words.push(`a hold of ${hold} s`);
+  if (radius < (params[1] > 0 ? params[1] : Infinity)) {
+    values.set(1, radius), words.push(`an acceptance radius of ${radius} m`);
+  }
+  return { values, words: words.join(" and ") };
+}
