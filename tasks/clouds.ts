@@ -7,9 +7,9 @@ import { FROM_BUNDLE, run } from "./program.ts";
 
 const MOST_MB = 500, RESOLUTION = "0.5";
 
-/** Makes the program print its peak in kB as it ends. */
+/** Makes the program print its status, which holds its peak in kB, as it ends. */
 const PEAK_PRINTER = "data:text/javascript," + encodeURIComponent(
-  `addEventListener("unload", () => console.log("\\npeak", process.resourceUsage().maxRSS))`,
+  `addEventListener("unload", () => console.log(Deno.readTextFileSync("/proc/self/status")))`,
 );
 
 const millions = (Deno.args[0] ?? "1,3,10").split(",").map(Number);
@@ -50,7 +50,7 @@ async function measure(format: string): Promise<Row[]> {
 async function build(path: string, ...options: string[]): Promise<Row> {
   const program = FROM_BUNDLE.toSpliced(-1, 0, "--preload", PEAK_PRINTER), began = performance.now();
   const printed = await run(program, "build", path, "-o", `${folder}/cloud.cellgraph`, ...options);
-  const peakMb = Number(/^peak (\d+)$/m.exec(printed)?.[1]) / 1024;
+  const peakMb = Number(/^VmHWM:\s+(\d+)/m.exec(printed)?.[1]) / 1024;
   if (!(peakMb < MOST_MB)) Deno.exitCode = 1;
   return [fixed((performance.now() - began) / 1000, 1), `${fixed(peakMb, 0)}${peakMb < MOST_MB ? "" : " (over)"}`];
 }

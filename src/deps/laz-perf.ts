@@ -7,11 +7,23 @@ export interface LazPerf {
   readonly HEAPU8: Uint8Array;
   _malloc(bytes: number): number;
   _free(address: number): void;
-  readonly ChunkDecoder: new () => {
-    open(pointFormat: number, recordLength: number, chunkAddress: number): void;
-    getPoint(recordAddress: number): void;
-    delete(): void;
-  };
+  readonly ChunkDecoder: new () => ChunkDecoder;
+}
+
+interface ChunkDecoder {
+  readonly $$: { readonly ptr: number };
+  open(pointFormat: number, recordLength: number, chunkAddress: number): void;
+  getPoint(recordAddress: number): void;
+  delete(): void;
+}
+
+/**
+ * The address of the next byte that an open decoder would read. No method gives it, so this follows the pinned
+ * version's objects: the decoder, its decompressor, and that one's private part, whose third word it is.
+ */
+export function nextAddress({ HEAPU8 }: LazPerf, decoder: ChunkDecoder): number {
+  const wordAt = (address: number): number => new DataView(HEAPU8.buffer).getUint32(address, true);
+  return wordAt(wordAt(wordAt(decoder.$$.ptr)) + 8);
 }
 
 /** Only in a checkout. */

@@ -44,7 +44,7 @@ export function readChunkTable(source: MapSource, { records, laszip }: LasHeader
     points = chunkSize === VARIABLE ? decoder.integer(points, 0) : Math.min(chunkSize, left);
     length = decoder.integer(length, 1);
     // Some writers end on an empty chunk.
-    const isSound = points === 0 ? chunkSize === VARIABLE || length < records.length + 128 : length >= records.length;
+    const isSound = points === 0 ? chunkSize === VARIABLE || length < records.length : length >= records.length;
     if (!isSound || points > MOST_POINTS_PER_BYTE * length) throw fault;
     if (points > 0) chunks.push({ start, length, points });
     start += length;

@@ -1,4 +1,4 @@
-import { createLazPerf, type LazPerf } from "../../deps/laz-perf.ts";
+import { createLazPerf, type LazPerf, nextAddress } from "../../deps/laz-perf.ts";
 import { loadAsset } from "../../support/assets.ts";
 import { CellpathError } from "../../support/errors.ts";
 import { invalidMap } from "../map-format.ts";
@@ -41,6 +41,8 @@ export async function lazRecords(source: MapSource, header: LasHeader): Promise<
           });
           visit(viewOf(lazPerf.HEAPU8.subarray(batch, batch + count * length)), count, (done += count) / records.count);
         }
+        // LAZ has no checksum, but damage or a wrong count seldom leaves the decoder exactly at the chunk's end.
+        if (layers === 0 && nextAddress(lazPerf, decoder) !== address + chunk.length) throw damagedPoints();
         unpacking(() => {
           decoder.delete();
           lazPerf._free(address);
@@ -114,6 +116,10 @@ function unpacking(step: () => void): void {
   try {
     step();
   } catch {
-    throw damaged("Its compressed points are damaged.");
+    throw damagedPoints();
   }
+}
+
+function damagedPoints(): CellpathError {
+  return damaged("Its compressed points are damaged, or are not as many as its header counts.");
 }

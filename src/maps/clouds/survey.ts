@@ -55,8 +55,8 @@ export async function survey(cloud: Cloud, settings: ReadSettings): Promise<Surv
       placement.toMap(xyz, kept);
       visit(xyz, kept, share);
     });
-  const factors = mapped(placement, [1, 1, 1]);
-  if (placement.unitsPerMetre === undefined && factors.every((factor) => factor > 0)) extremes.scale(factors);
+  const factors = placement.unitsPerMetre === undefined ? mapped(placement, [1, 1, 1]) : undefined;
+  if (factors?.every((factor) => factor > 0)) extremes.scale(factors);
   else {
     extremes = new Extremes();
     scan((xyz, count) => extremes.add(xyz, count));
