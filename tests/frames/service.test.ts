@@ -71,8 +71,7 @@ Deno.test("frames and missions over HTTP", (test) =>
         const slow = { ...ACROSS, maxK: undefined, method: "misocp" };
         const stream = await send("POST", "/v1/plan", slow, { accept: "application/x-ndjson" });
         await service.reload();
-        assert.equal(JSON.parse((await stream.text()).trim().split("
-").at(-1)).error.code, "busy");
+        assert.equal(JSON.parse((await stream.text()).trim().split("\n").at(-1)).error.code, "busy");
         assert.equal((await ask("POST", "/v1/plan", ACROSS)).error.code, "start_outside_map");
       });
 
