@@ -1,5 +1,5 @@
 import { snapToFace } from "../geometry/grid-frame.ts";
-import { crossingsAt, isCircle, type Outline, type Polygon } from "../geometry/outline.ts";
+import { crossingsAt, isCircle, type Outline, type Point2, type Polygon } from "../geometry/outline.ts";
 import { BitGrid } from "./bit-grid.ts";
 
 // These draw into a grid of one layer, from coordinates in its voxels. What lies outside the grid is left out.
@@ -42,17 +42,24 @@ function drawCentresInside(grid: BitGrid, polygon: Polygon): void {
   }
 }
 
-/** An edge that runs along the voxels' faces passes through none. */
 function drawEdges(grid: BitGrid, polygon: Polygon): void {
-  polygon.forEach((a, i) => {
-    const b = polygon[(i + 1) % polygon.length], low = Math.min(a[1], b[1]), high = Math.max(a[1], b[1]);
-    const xAt = (y: number): number => snapToFace(a[0] + (y - a[1]) / (b[1] - a[1]) * (b[0] - a[0]));
-    for (let row = Math.max(Math.floor(low), 0); row < Math.min(Math.ceil(high), grid.size[1]); row++) {
-      const from = low === high ? a[0] : xAt(Math.max(row, low)),
-        to = low === high ? b[0] : xAt(Math.min(row + 1, high));
-      fillRow(grid, row, Math.floor(Math.min(from, to)), Math.ceil(Math.max(from, to)));
-    }
-  });
+  const fill = (row: number, first: number, end: number): void => fillRow(grid, row, first, end);
+  polygon.forEach((a, i) => forEachRunAlong(a, polygon[(i + 1) % polygon.length], grid.size[1], fill));
+}
+
+/** The voxels that an edge passes through, in the first `rows` rows: none, if it runs along their faces. */
+export function forEachRunAlong(
+  a: Point2,
+  b: Point2,
+  rows: number,
+  visit: (row: number, first: number, end: number) => void,
+): void {
+  const low = Math.min(a[1], b[1]), high = Math.max(a[1], b[1]);
+  const xAt = (y: number): number => snapToFace(a[0] + (y - a[1]) / (b[1] - a[1]) * (b[0] - a[0]));
+  for (let row = Math.max(Math.floor(low), 0); row < Math.min(Math.ceil(high), rows); row++) {
+    const from = low === high ? a[0] : xAt(Math.max(row, low)), to = low === high ? b[0] : xAt(Math.min(row + 1, high));
+    visit(row, Math.floor(Math.min(from, to)), Math.ceil(Math.max(from, to)));
+  }
 }
 
 function fillRow(grid: BitGrid, row: number, first: number, end: number): void {

@@ -1,7 +1,8 @@
 import { type Box, pointOf } from "../geometry/point.ts";
 import { MAX_REACH } from "../grid/grid-size.ts";
 import type { VoxelMap } from "../grid/voxel-map.ts";
-import { CellpathError, quote } from "../support/errors.ts";
+import { CellpathError } from "../support/errors.ts";
+import { fieldOf, MAX_JSON_MB, parseJson } from "./json.ts";
 import { invalidMap, type MapFormat, type ReadSettings } from "./map-format.ts";
 import { decodeText } from "./text-encoding.ts";
 import { voxeliseBoxes } from "./voxelise-boxes.ts";
@@ -15,9 +16,6 @@ export interface BoxWorld {
   readonly blocks: readonly { readonly extents: Extents }[];
 }
 
-/** Over a million blocks. JSON is parsed whole, into about ten times its size. */
-const MAX_JSON_MB = 128;
-
 const EXTENTS_FIX = `Write {"extents": [xmin, xmax, ymin, ymax, zmin, zmax]} in metres.`;
 
 export const boxWorldFormat: MapFormat = {
@@ -27,7 +25,10 @@ export const boxWorldFormat: MapFormat = {
 };
 
 function readBoxWorld(bytes: Uint8Array, settings: ReadSettings): VoxelMap {
-  const world = parseJson(bytes);
+  if (bytes.length > MAX_JSON_MB * 2 ** 20) {
+    throw new CellpathError("too_large", `A box world may be at most ${MAX_JSON_MB} MB. Merge or remove blocks.`);
+  }
+  const world = parseJson(decodeText(bytes));
   const listedBounds = fieldOf(world, "bounds"), listedBlocks = fieldOf(world, "blocks");
   // A misspelt "blocks" must not read as an empty world.
   if (listedBounds === undefined || !Array.isArray(listedBlocks)) {
@@ -38,47 +39,6 @@ function readBoxWorld(bytes: Uint8Array, settings: ReadSettings): VoxelMap {
   }
   const bounds = parseBounds(listedBounds);
   return voxeliseBoxes(bounds, listedBlocks.map((block, index) => parseBox(block, `blocks[${index}]`)), settings);
-}
-
-function parseJson(bytes: Uint8Array): unknown {
-  if (bytes.length > MAX_JSON_MB * 2 ** 20) {
-    throw new CellpathError("too_large", `A box world may be at most ${MAX_JSON_MB} MB. Merge or remove blocks.`);
-  }
-  const text = decodeText(bytes);
-  try {
-    return JSON.parse(text);
-  } catch {
-    const at = firstSyntaxError(text), rest = text.slice(at, at + 40).split(/[\r\n]/)[0];
-    let line = 1;
-    for (const _ of text.slice(0, at).matchAll(/\r\n?|\n/g)) line++;
-    throw at === text.length
-      ? invalidMap(`The JSON is cut short on line ${line}.`, "Copy the file again.")
-      : invalidMap(
-        `Line ${line} is not valid JSON at ${quote(rest)}.`,
-        "Check its commas, brackets and quotes; JSON has no comments, NaN or Infinity.",
-      );
-  }
-}
-
-/** The offset where text stops being JSON. The engine's own message often has none, so bisect on its prefixes. */
-function firstSyntaxError(text: string): number {
-  let valid = 0, invalid = text.length + 1;
-  while (invalid - valid > 1) {
-    const middle = (valid + invalid) >>> 1;
-    if (couldStartJson(text.slice(0, middle))) valid = middle;
-    else invalid = middle;
-  }
-  return valid;
-}
-
-function couldStartJson(prefix: string): boolean {
-  try {
-    JSON.parse(prefix);
-    return true;
-  } catch (error) {
-    const { message } = error as SyntaxError;
-    return message.startsWith("Unexpected end") || message.includes(`at position ${prefix.length} `);
-  }
 }
 
 function parseBounds(value: unknown): Box {
@@ -108,8 +68,4 @@ function parseBox(value: unknown, entry: string): Box {
     if (min > max) throw invalidMap(`In ${entry}, ${name}min (${min}) is above ${name}max (${max}).`, EXTENTS_FIX);
   }
   return { min: pointOf((axis) => extents[2 * axis]), max: pointOf((axis) => extents[2 * axis + 1]) };
-}
-
-function fieldOf(value: unknown, name: string): unknown {
-  return typeof value === "object" && value !== null ? (value as Record<string, unknown>)[name] : undefined;
 }

@@ -1,3 +1,26 @@
 import type { MapFormat } from "../map-format.ts";
 
-export const GEO_FORMATS: readonly MapFormat[] = [];
+const PLACING = ["crs", "units", "heightUnits", "groundAltitude"] as const;
+
+/** Byte order, then 42 for TIFF or 43 for BigTIFF. */
+const TIFF_MARK = /^(II[*+]\0|MM\0[*+])/;
+
+/** Its `type` may come last, past the end of the opening. */
+const GEOJSON_SIGN = /"type"\s*:\s*"Feature(Collection)?"|"(features|geometries|coordinates)"\s*:\s*\[/;
+const BOX_WORLD_SIGN = /"bounds"\s*:\s*\{[^{}]*"extents"|"blocks"\s*:\s*\[\s*\{[^{}]*"extents"/;
+
+export const GEO_FORMATS: readonly MapFormat[] = [
+  {
+    name: "GeoTIFF",
+    options: PLACING,
+    recognises: ({ bytes }) => TIFF_MARK.test(String.fromCharCode(...bytes.subarray(0, 4))),
+    read: async (source, settings) => (await import("./geotiff.ts")).readGeoTiff(source, settings),
+  },
+  {
+    name: "GeoJSON",
+    options: [...PLACING, "heightField", "defaultHeight"],
+    recognises: ({ firstStatement, text }) =>
+      ["{", "[", "\x1e"].includes(firstStatement[0]) && GEOJSON_SIGN.test(text) && !BOX_WORLD_SIGN.test(text),
+    read: async (source, settings) => (await import("./geojson.ts")).readGeoJson(source, settings),
+  },
+];

@@ -114,7 +114,9 @@ function locateWith({ projection, axes, datum }: CoordinateSystem, shift: readon
 /** From east and north to longitude and latitude, on the system's own datum. */
 function unprojector(projection: string, ellipsoid: string): (east: number, north: number) => number[] {
   if (projection === DEGREES) return (east, north) => [east, north];
-  const definition = `+proj=${projection.replace(/^webmerc/, "merc").replaceAll(" ", " +")} ${ellipsoid}`;
+  // The library's Swiss projection has no default scale.
+  const complete = /^somerc(?!.* k)/.test(projection) ? `${projection} k=1` : projection.replace(/^webmerc/, "merc");
+  const definition = `+proj=${complete.replaceAll(" ", " +")} ${ellipsoid}`;
   let converter: { inverse(point: number[]): number[] };
   try {
     converter = proj4(`+proj=longlat ${ellipsoid}`, definition);

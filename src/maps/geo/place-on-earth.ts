@@ -58,6 +58,9 @@ function kept(system: CoordinateSystem, scales: Scales, settings: ReadSettings):
   }
   return {
     toMap: scaler(scales),
+    isOnEarth: true,
+    upward: scales.upward,
+    rise: 0,
     georeference(bounds) {
       const locator = locatorFor(system, [(bounds.min[0] + bounds.max[0]) / 2, (bounds.min[1] + bounds.max[1]) / 2]);
       const { georeference, error } = fitProjection(system.name, locator.locate, bounds, settings.groundAltitude ?? 0);
@@ -119,6 +122,10 @@ function carried(
       }
     },
     georeference: () => origin,
+    isOnEarth: true,
+    upward: scales.upward,
+    rise,
+    turn: isDegrees && "ew".includes(system.axes[0]) ? 360 / scales.level : undefined,
     unitsPerMetre: 1 / scales.level / (isDegrees ? METRES_PER_DEGREE : 1),
   };
 }

@@ -9,10 +9,16 @@ import type { Declared } from "./reference.ts";
 export type { Declared };
 
 export interface Placement {
-  /** Turns the file's coordinates into the map's metres, in place. Heights do not depend on x and y. */
+  /** Turns the file's coordinates into the map's metres, in place. */
   toMap(xyz: Float64Array, count: number): void;
   georeference(bounds: Box): Georeference | undefined;
-  /** Set if x and y are not merely scaled, so that straight lines bend: the file's units in a metre, at most. */
+  readonly isOnEarth: boolean;
+  /** The map's z is the file's times `upward`, plus `rise`. */
+  readonly upward: number;
+  readonly rise: number;
+  /** Set if x is a longitude: its units in a whole turn. */
+  readonly turn?: number;
+  /** Set if x and y are not merely scaled, so that straight lines bend: about how many of their units make a metre. */
   readonly unitsPerMetre?: number;
 }
 
@@ -65,7 +71,15 @@ export async function placeCoordinates(declared: Declared, sample: Point, settin
 }
 
 function unplaced(scales: Scales, { groundAltitude }: ReadSettings): Placement {
-  if (groundAltitude === undefined) return { toMap: scaler(scales), georeference: () => undefined };
+  if (groundAltitude === undefined) {
+    return {
+      toMap: scaler(scales),
+      georeference: () => undefined,
+      isOnEarth: false,
+      upward: scales.upward,
+      rise: 0,
+    };
+  }
   throw new CellpathError(
     "invalid_request",
     "groundAltitude needs a place on Earth, and this file has none. Give --crs too, or --origin instead.",

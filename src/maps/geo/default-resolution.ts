@@ -1,0 +1,21 @@
+import { type Box, pointOf } from "../../geometry/point.ts";
+import { coveringSize, fitsGrid, paddedVoxels } from "../../grid/grid-size.ts";
+
+/** Metres. */
+const ROUND_RESOLUTIONS: readonly number[] = [0.01, 0.02, 0.05, 0.1, 0.2, 0.25, 0.5, 1, 2, 5, 10, 20, 50, 100, 200];
+
+const MOST_VOXELS = 2 ** 29;
+
+/** `finest`, or the first round resolution above it whose grid builds in seconds. */
+export function affordableResolution({ min, max }: Box, finest: number, mostColumns: number = Infinity): number {
+  const extent = pointOf((axis) => max[axis] - min[axis]);
+  const choices = [finest, ...ROUND_RESOLUTIONS.filter((resolution) => resolution > finest)];
+  return choices.find((resolution) => {
+    const size = coveringSize(extent, resolution);
+    return fitsGrid(size) && paddedVoxels(size) <= MOST_VOXELS && size[0] * size[1] <= mostColumns;
+  }) ?? choices.at(-1)!;
+}
+
+export function roundResolutionUpTo(metres: number): number {
+  return ROUND_RESOLUTIONS.findLast((resolution) => resolution <= metres) ?? ROUND_RESOLUTIONS[0];
+}

@@ -1,0 +1,165 @@
+import { snapToFace } from "../../geometry/grid-frame.ts";
+import type { Point2 } from "../../geometry/outline.ts";
+import { type Box, clamp, norm } from "../../geometry/point.ts";
+import { BitGrid } from "../../grid/bit-grid.ts";
+import { voxelRange } from "../../grid/draw-outline.ts";
+import { MAX_REACH } from "../../grid/grid-size.ts";
+import { gridFor, keptPart, roundedOut } from "../crop.ts";
+import { MAX_JSON_MB } from "../json.ts";
+import { invalidMap, type ReadMap, type ReadSettings } from "../map-format.ts";
+import type { MapSource } from "../map-source.ts";
+import { counted } from "../models/text-checks.ts";
+import { decodeText } from "../text-encoding.ts";
+import { affordableResolution, roundResolutionUpTo } from "./default-resolution.ts";
+import { drawShape } from "./draw-shape.ts";
+import { type Span, spansOf } from "./footprint-heights.ts";
+import { type Feature, parseFeatures, type Shape } from "./geojson-features.ts";
+import { placeCoordinates, type Placement } from "./placement.ts";
+
+/** Metres around the outermost footprints, so that a path can go round them. */
+const MARGIN = 20;
+
+/** The default is 1 m, or finer to have this many voxels along the longest side. */
+const FEWEST_ALONG = 200;
+
+/** Metres. An edge that is straight in degrees bends by under a millimetre in this length. */
+const LONGEST_EDGE = 100;
+
+const LATITUDE_FIRST = `--crs "+proj=longlat +datum=WGS84 +axis=neu"`;
+
+/** Each footprint is a prism on flat ground. */
+export async function readGeoJson(source: MapSource, settings: ReadSettings): Promise<ReadMap> {
+  const { features: listed, crs, hasAltitudes } = parseFeatures(decodeText(source.whole(MAX_JSON_MB * 2 ** 20)));
+  const features = listed.filter(({ shapes }) => shapes.length > 0);
+  if (features.length === 0) {
+    throw invalidMap("It has no feature with a geometry.", "Check the export, or give another file.");
+  }
+  settings.note(counted(features.length, "feature"));
+  const placement = await place(features.flatMap(({ shapes }) => shapes), crs, settings);
+  const spans = spansOf(features, Math.abs(placement.upward), settings);
+  const shapes = features.map((feature) => feature.shapes.map((shape) => inMap(shape, placement)));
+  const map = voxelise(shapes, spans, placement.rise, settings), georeference = placement.georeference(map.bounds);
+  warnOfShapes(listed, settings);
+  if (hasAltitudes) {
+    settings.warn(
+      "Its positions have a third coordinate, which is ignored: every footprint stands on the same flat ground.",
+    );
+  }
+  if (georeference && settings.groundAltitude === undefined && !settings.georeference) {
+    settings.warn(
+      "GeoJSON does not say how high the ground is, so it is put at sea level, and altitudes above sea level will be wrong. Give --ground-altitude.",
+    );
+  }
+  return { ...map, georeference, isOutdoors: true };
+}
+
+async function place(shapes: readonly Shape[], crs: string | undefined, settings: ReadSettings): Promise<Placement> {
+  const [west, south, east, north] = extentOfAll(shapes);
+  const [mostX, mostY] = [Math.max(-west, east), Math.max(-south, north)];
+  const isDegrees = !settings.crs && (!crs || /CRS:?84|4326/i.test(crs));
+  if (isDegrees && mostY > 90 && mostY <= 180 && mostX <= 90) {
+    throw invalidMap(
+      `It has a latitude of ${mostY === north ? north : south}, so it seems to have latitude before longitude.`,
+      `If so, give ${LATITUDE_FIRST}.`,
+    );
+  }
+  if (isDegrees && (mostY > 90 || mostX > 360)) {
+    throw invalidMap(
+      `Its coordinates reach (${east}, ${north}), which are not degrees.`,
+      `Name their system with --crs, or give --crs none if they are local metres.`,
+    );
+  }
+  const declared = settings.crs?.toLowerCase() === "none" && !crs ? {} : { wkt: crs ?? "EPSG:4326" };
+  const groundAltitude = settings.groundAltitude ??
+    (declared.wkt && settings.crs?.toLowerCase() !== "none" ? settings.georeference?.altitude : undefined);
+  return await placeCoordinates(declared, [west, south, 0], { ...settings, groundAltitude });
+}
+
+function warnOfShapes(features: readonly Feature[], { warn }: ReadSettings): void {
+  const empty = features.filter(({ shapes }) => shapes.length === 0);
+  const thin = features.filter(({ shapes }) => shapes.some(({ isArea }) => !isArea));
+  if (empty.length > 0) {
+    warn(
+      `It has ${counted(empty.length, "feature")} with no geometry, the first at ${
+        empty[0].label
+      }. They are not in the map.`,
+    );
+  }
+  if (thin.length > 0) {
+    warn(
+      `It has ${counted(thin.length, "feature")} with points or lines, the first at ${thin[0].label}. ` +
+        "They are poles and walls one voxel thick, so give a --clearance that covers their real width.",
+    );
+  }
+}
+
+function inMap({ isArea, paths }: Shape, placement: Placement): Shape {
+  const carried = (path: readonly Point2[]): Point2[] => {
+    const xyz = new Float64Array(3 * path.length);
+    path.forEach((point, i) => xyz.set(point, 3 * i));
+    placement.toMap(xyz, path.length);
+    return path.map((_, i) => [xyz[3 * i], xyz[3 * i + 1]]);
+  };
+  const bent = (path: Point2[]): Point2[] => {
+    const points = carried(path);
+    return placement.unitsPerMetre === undefined ? points : points.flatMap((point, i) => {
+      const next = i + 1 < path.length ? i + 1 : isArea ? 0 : i;
+      const pieces = Math.ceil(norm(points[next][0] - point[0], points[next][1] - point[1], 0) / LONGEST_EDGE);
+      return pieces > 1 ? carried(divided(path[i], path[next], pieces, placement)) : [point];
+    });
+  };
+  return { isArea, paths: paths.map(bent) };
+}
+
+/** The start of each piece. An edge in degrees takes the short way over the antimeridian. */
+function divided([x, y]: Point2, [toX, toY]: Point2, pieces: number, { turn }: Placement): Point2[] {
+  const across = toX - x - (turn ? turn * Math.round((toX - x) / turn) : 0);
+  return Array.from({ length: pieces }, (_, i) => [x + across * i / pieces, y + (toY - y) * i / pieces]);
+}
+
+function voxelise(shapes: readonly Shape[][], spans: readonly Span[], ground: number, settings: ReadSettings): ReadMap {
+  const [west, south, east, north] = extentOfAll(shapes.flat());
+  if (!(Math.max(-west, -south, east, north) < MAX_REACH - MARGIN)) {
+    throw invalidMap(`It reaches past ±${MAX_REACH} m.`, "Give the right system with --crs.");
+  }
+  const tallest = spans.reduce((most, { top }) => Math.max(most, top), 0);
+  const extent: Box = { min: [west - MARGIN, south - MARGIN, 0], max: [east + MARGIN, north + MARGIN, tallest] };
+  const onGround = ({ min, max }: Box): Box => ({
+    min: [min[0], min[1], ground],
+    max: [max[0], max[1], ground + max[2]],
+  });
+  const resolution = settings.resolution ?? defaultResolution(keptPart(onGround(extent), settings));
+  const { frame, bounds } = gridFor(onGround(roundedOut(extent, resolution)), resolution, settings);
+  const [width, depth, layers] = frame.size, occupied = new BitGrid(frame.size);
+  const along = (axis: number, metres: number): number => snapToFace((metres - frame.origin[axis]) / resolution);
+  spans.forEach(({ base, top }, i) => {
+    const [low, high] = voxelRange(along(2, ground + base), along(2, ground + top)).map((z) => clamp(z, 0, layers));
+    for (const { isArea, paths } of shapes[i]) {
+      const inVoxels = paths.map((path) => path.map(([x, y]): Point2 => [along(0, x), along(1, y)]));
+      drawShape(
+        { isArea, paths: inVoxels },
+        depth,
+        (row, first, end) => occupied.fill(Math.max(first, 0), row, low, Math.min(end, width), row + 1, high),
+      );
+    }
+    if (i % 256 === 0) settings.report(i / spans.length);
+  });
+  return { frame, bounds, occupied, unknown: null };
+}
+
+function defaultResolution(kept: Box): number {
+  const longest = Math.max(kept.max[0] - kept.min[0], kept.max[1] - kept.min[1]);
+  return affordableResolution(kept, roundResolutionUpTo(Math.min(longest / FEWEST_ALONG, 1)));
+}
+
+/** West, south, east and north. */
+function extentOfAll(shapes: readonly Shape[]): number[] {
+  const extent = [Infinity, Infinity, -Infinity, -Infinity];
+  for (const point of shapes.flatMap(({ paths }) => paths.flat())) {
+    for (let axis = 0; axis < 2; axis++) {
+      extent[axis] = Math.min(extent[axis], point[axis]);
+      extent[axis + 2] = Math.max(extent[axis + 2], point[axis]);
+    }
+  }
+  return extent;
+}

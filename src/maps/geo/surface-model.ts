@@ -1,0 +1,127 @@
+import { invalidMap, type ReadSettings } from "../map-format.ts";
+import { counted } from "../models/text-checks.ts";
+import type { HeightCoding } from "./geotiff-tags.ts";
+import { type Block, type ReadRow, TiffBand } from "./tiff-band.ts";
+import { TAG, type TiffDirectory } from "./tiff-directory.ts";
+
+const SUBFILE = { overview: 1, mask: 4 } as const;
+
+/** TIFF's two kinds of grey, and of alpha. */
+const GREYS = [0, 1], ALPHAS = [1, 2];
+
+/** Metres. The Dead Sea's shore and the summit of Everest lie between them. */
+const LOWEST_LAND = -500, HIGHEST_LAND = 9000;
+
+/** Values that mean no data in files that do not declare it: in any type, and the ends of each type's range. */
+const SENTINELS = [-9999, -32767, -32768], HIGH_SENTINELS = [9999, 32767, 65535, 99999];
+const TYPE_SENTINELS: Record<string, number | undefined> = { u2: 65535, s2: 32767, u4: 2 ** 32 - 1, s4: 2 ** 31 - 1 };
+const HUGE = 1e30;
+
+/** Metres. Zeros this far below all other ground look like gaps. */
+const ZERO_GAP = 100;
+
+/** The heights in a TIFF, with NaN for all that it does not know. */
+export class SurfaceModel {
+  readonly directory: TiffDirectory;
+  readonly band: TiffBand;
+  /** Alpha and masks, where zero means no data. */
+  readonly #masks: TiffBand[];
+  #tally = { gaps: 0, undeclared: 0, example: 0, zeros: 0, lowestOther: Infinity };
+
+  constructor(directories: readonly TiffDirectory[]) {
+    const ofKind = (kind: number): TiffDirectory[] =>
+      directories.filter((each) => (each.number(TAG.subfileType, 0) & (SUBFILE.overview | SUBFILE.mask)) === kind);
+    const images = ofKind(0), [directory] = images;
+    if (images.length !== 1) {
+      throw invalidMap(
+        `It holds ${images.length} full images.`,
+        "Export the one with the heights as a file of its own.",
+      );
+    }
+    const samples = directory.number(TAG.samplesPerPixel, 1);
+    if (!GREYS.includes(directory.number(TAG.photometric, 1)) || directory.number(TAG.bitsPerSample, 1) === 1) {
+      throw invalidMap(
+        "It is a picture, such as an orthophoto, and holds no heights.",
+        "Give the surface model (DSM).",
+      );
+    }
+    if (samples !== 1 && !(samples === 2 && ALPHAS.includes(directory.number(TAG.extraSamples, 0)))) {
+      throw invalidMap(
+        `It has ${samples} bands, and a surface model has one.`,
+        "Keep the band with the heights: gdal_translate -b N.",
+      );
+    }
+    this.directory = directory;
+    this.band = new TiffBand(directory);
+    this.#masks = ofKind(SUBFILE.mask).map((mask) => new TiffBand(mask));
+    if (samples === 2) this.#masks.push(new TiffBand(directory, 1));
+    const sizes = ["width", "height", "blockWidth", "blockHeight"] as const;
+    if (this.#masks.some((mask) => sizes.some((size) => mask[size] !== this.band[size]))) {
+      throw invalidMap("Its mask is laid out unlike its heights.", "Rewrite it with gdal_translate -co TILED=YES.");
+    }
+  }
+
+  /** Starts a pass over the blocks, whose rows come in metres. */
+  startPass({ scale, offset, noData }: HeightCoding): (block: Block) => ReadRow {
+    const { band } = this,
+      tally = this.#tally = { gaps: 0, undeclared: 0, example: 0, zeros: 0, lowestOther: Infinity };
+    // The tag is text, and may have more digits than the pixels.
+    const declared = band.type === "f4" ? Math.fround(noData) : band.type === "f2" ? Math.f16round(noData) : noData;
+    const typeEnd = TYPE_SENTINELS[band.type];
+    const heightOf = (value: number): number => {
+      if (value === declared || !Number.isFinite(value)) return NaN;
+      const height = value * scale + offset;
+      const isTooHigh = height > HIGHEST_LAND;
+      if (
+        height < LOWEST_LAND || value === typeEnd || (value < 0 && SENTINELS.includes(value)) ||
+        (isTooHigh && (value > HUGE || HIGH_SENTINELS.includes(value)))
+      ) {
+        tally.undeclared++;
+        tally.example = value;
+        return NaN;
+      }
+      if (isTooHigh) {
+        throw invalidMap(
+          `It has a height of ${Math.round(height)} m, above any land.`,
+          "Give the unit of its values with --height-units.",
+        );
+      }
+      if (value === 0) tally.zeros++;
+      else if (height - offset < tally.lowestOther) tally.lowestOther = height - offset;
+      return height;
+    };
+    return (block) => {
+      const readValues = band.open(block), readMasks = this.#masks.map((mask) => mask.open(block));
+      const known = new Float64Array(block.width);
+      return (row, values) => {
+        readValues(row, values);
+        for (const readMask of readMasks) {
+          readMask(row, known);
+          for (let i = 0; i < values.length; i++) if (!known[i]) values[i] = NaN;
+        }
+        for (let i = 0; i < values.length; i++) if (Number.isNaN(values[i] = heightOf(values[i]))) tally.gaps++;
+      };
+    };
+  }
+
+  /** Says what the last pass met. */
+  remark({ note, warn }: ReadSettings): void {
+    const { gaps, undeclared, example, zeros, lowestOther } = this.#tally;
+    if (gaps > 0) note(`${counted(gaps, "pixel")} with no data, as unknown space`);
+    if (undeclared > 0) {
+      warn(
+        `Values such as ${example} look like no data, though the file does not say so. ` +
+          `They are unknown space, in ${counted(undeclared, "pixel")}.`,
+      );
+    }
+    if (zeros > 0 && lowestOther > ZERO_GAP && lowestOther < Infinity) {
+      warn(
+        `It has ${counted(zeros, "pixel")} of 0, far below all others, and paths may pass through them. ` +
+          "If 0 means no data, declare that with gdal_translate -a_nodata 0.",
+      );
+    }
+    if (this.band.type === "u1") {
+      warn("Its values have 8 bits, like a picture's. Check that they are heights and not shading.");
+    }
+  }
+}
