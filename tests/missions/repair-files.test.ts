@@ -115,13 +115,16 @@ Deno.test("a damaged file is repaired or refused, and never crashes", async () =
   const fence = [0, 1, 2].map((i) => at(5002, 90 + i, 2 + i * i, 0, [3, 0, 0, 0]));
   const geoFence = { circles: [{ inclusion: true, circle: { center: homePlace().slice(0, 2), radius: 500 } }] };
   const items = [...ITEMS.slice(0, 5), at(18, 80, 40, 9, [1, 0, 5, 0]), at(21, 80, 10, 0)];
-  const words = '0 -1 0.5 2 3 10 16 17 21 22 31 82 85 177 601 5003 1e9 1e999 1e-320 nan null [] {} " true #'.split(" ");
-  const damage = fc.array(fc.tuple(fc.nat(), fc.constantFrom("", ...words)), { minLength: 1, maxLength: 3 });
+  const word = fc.oneof(
+    { weight: 3, arbitrary: fc.constantFrom(0, 2, 3, 10, 16, 17, 21, 22, 31, 82, 85, 177, 601, 5003) },
+    fc.constantFrom("", ...'-1 0.5 1e9 1e999 1e-320 nan null [] {} " true #'.split(" ")),
+  );
+  const damage = fc.array(fc.tuple(fc.noBias(fc.nat()), word), { minLength: 1, maxLength: 3 });
   let repaired = 0;
   await fc.assert(
     fc.property(fc.constantFrom(wpl([...items, ...fence]), plan(items, { geoFence })), damage, (text, edits) => {
       const parts = text.split(/(-?\d[\d.]*)/);
-      for (const [place, word] of edits) parts[(place % 8 ? place | 1 : place) % parts.length] = word;
+      for (const [place, word] of edits) parts[2 * (place % (parts.length >> 1)) + (place % 7 ? 1 : 0)] = word;
       try {
         readMission(repair(parts.join(""), { budgetMs: 20 }).bytes), repaired++;
       } catch (error) {
@@ -130,7 +133,7 @@ Deno.test("a damaged file is repaired or refused, and never crashes", async () =
     }),
     { seed: 8, numRuns: 60 * Number(Deno.env.get("CELLPATH_TEST_SCALE") ?? 1) },
   );
-  assert.ok(repaired > 10);
+  assert.ok(repaired > 15);
 });
 
 Deno.test("the repair command", (t) =>
