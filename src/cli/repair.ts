@@ -3,7 +3,7 @@ import type { Mission } from "../missions/repair/mission.ts";
 import type { RepairOptions } from "../missions/repair/repair-options.ts";
 import { CellpathError, quotePath } from "../support/errors.ts";
 import { example, parseNumber, parseTriple, refuseToOverwrite } from "./arguments.ts";
-import { type FlagNames, withFlagNames } from "./flag-names.ts";
+import { flagsOf, withFlagNames } from "./flag-names.ts";
 import { print, tell } from "./output.ts";
 
 interface Flags extends RepairOptions {
@@ -11,13 +11,6 @@ interface Flags extends RepairOptions {
   obstacles?: string;
   json?: boolean;
 }
-
-const FLAG_NAMES: FlagNames = {
-  home: "--home",
-  autopilot: "--autopilot",
-  cornerShare: "--corner-share",
-  budgetMs: "--budget-ms",
-};
 
 export function addRepair(program: Command): void {
   program.command("repair")
@@ -35,7 +28,12 @@ export function addRepair(program: Command): void {
     .action(repair);
 }
 
-async function repair(graphPath: string, path: string, { output, obstacles, json, ...flags }: Flags): Promise<void> {
+async function repair(
+  graphPath: string,
+  path: string,
+  { output, obstacles, json, ...flags }: Flags,
+  command: Command,
+): Promise<void> {
   const { loadGraph } = await import("../graph/graph-file.ts");
   const { repairMission } = await import("../missions/repair/repair-mission.ts");
   const { parseRepairOptions } = await import("../missions/repair/repair-options.ts");
@@ -43,7 +41,7 @@ async function repair(graphPath: string, path: string, { output, obstacles, json
   const { Planner } = await import("../planning/planner.ts");
   const { writeFileAtomically } = await import("../support/files.ts");
   const { addObstacles } = await import("./inputs.ts");
-  const options = await withFlagNames(FLAG_NAMES, () => parseRepairOptions(flags));
+  const options = await withFlagNames(flagsOf(command), () => parseRepairOptions(flags));
   for (const input of [graphPath, path, obstacles]) if (input && output) await refuseToOverwrite(input, output);
   const mission = await loadMission(path), graph = await loadGraph(graphPath);
   if (!graph.georeference) {
@@ -70,9 +68,7 @@ async function repair(graphPath: string, path: string, { output, obstacles, json
 async function loadMission(path: string): Promise<Mission> {
   const { MAX_MISSION_BYTES, readMission } = await import("../missions/repair/read-mission.ts");
   const { readWholeFile } = await import("../support/files.ts");
-  const bytes = await readWholeFile(path, MAX_MISSION_BYTES).catch(({ code, message }: CellpathError) => {
-    throw new CellpathError(code, message.replace(/Use a smaller or coarser map\.$/, "Split the mission."));
-  });
+  const bytes = await readWholeFile(path, MAX_MISSION_BYTES, "Split the mission.");
   try {
     return readMission(bytes);
   } catch (error) {

@@ -163,7 +163,7 @@ function openEnvelope(bytes: Uint8Array, refusal: (problem: string) => CellpathE
  * @throws CellpathError `file_error`, `too_large` or `invalid_graph`.
  */
 export async function loadGraph(path: string): Promise<CellGraph> {
-  const bytes = await readWholeFile(path, MAX_GRAPH_BYTES);
+  const bytes = await readWholeFile(path, MAX_GRAPH_BYTES, "Use a smaller or coarser map.");
   try {
     return decodeGraph(bytes, path);
   } catch (error) {

@@ -30,14 +30,18 @@ export async function sizeOfFile(path: string): Promise<number> {
  *
  * @throws CellpathError `file_error`, or `too_large` before reading a file of more than `maxBytes`.
  */
-export async function readWholeFile(path: string, maxBytes: number): Promise<Uint8Array<ArrayBuffer>> {
+export async function readWholeFile(
+  path: string,
+  maxBytes: number,
+  remedy: string = "Use a smaller one.",
+): Promise<Uint8Array<ArrayBuffer>> {
   try {
     const size = await sizeOfFile(path);
     if (size > maxBytes) {
       const [actual, limit] = [size, maxBytes].map((bytes) => Math.ceil(bytes / 2 ** 20));
       throw new CellpathError(
         "too_large",
-        `${quotePath(path)} is ${actual} MB, over the limit of ${limit} MB. Use a smaller or coarser map.`,
+        `${quotePath(path)} is ${actual} MB, over the limit of ${limit} MB. ${remedy}`,
       );
     }
     // An asynchronous read allocates on a pool thread, and the C library keeps that memory for each such thread.
