@@ -92,7 +92,7 @@ td[colspan] { text-align: left; white-space: normal; color: var(--faint) }
 
 @media (max-width: 1290px) {
   #results { grid: 164px auto / minmax(280px, 1fr) minmax(0, 1fr) }
-  #table { grid-column: 1 / -1; max-height: 22vh }
+  #table { grid-column: 1 / -1; min-height: 56px; max-height: 25vh }
 }
 @media (max-width: 820px) {
   body { height: auto; grid: "head" "map" max(56vh, 280px) "controls" "results" / minmax(0, 1fr) }

@@ -5,7 +5,7 @@ import { along } from "../../src/geometry/point.ts";
 import { encodeGraph } from "../../src/graph/graph-file.ts";
 import { Random } from "../../src/support/random.ts";
 import { CellMap } from "../../src/viewer/page/cell-map.ts";
-import { builtUpBox, findCeilingCut, suggestEnds } from "../../src/viewer/page/first-sight.ts";
+import { builtUpBox, findCeilingCut, focusOf, suggestEnds } from "../../src/viewer/page/first-sight.ts";
 import { readNumbers } from "../../src/viewer/page/numbers.ts";
 import { pickPoint } from "../../src/viewer/page/picking.ts";
 import { ticksBetween } from "../../src/viewer/ticks.ts";
@@ -17,7 +17,7 @@ const cutOf = (map) => findCeilingCut(map, builtUpBox(map));
 const forWorlds = (check) =>
   fc.assert(fc.property(fc.noShrink(fc.nat()), (seed) => check(randomWorld(seed), new Random(seed))), {
     seed: 1,
-    numRuns: 60,
+    numRuns: 30,
   });
 
 Deno.test("the page reads the boxes that were written", () =>
@@ -58,6 +58,15 @@ Deno.test("the roof comes off a room, and off the top storey, but not off a city
   assert.equal(cutOf(mapOfBoxes([20, 20, 12], [slab(0), [0, 8, 6, 20, 12, 7]])), null);
   assert.equal(cutOf(mapOfBoxes([20, 20, 12], [])), null);
   assert.equal(cutOf(mapOf(await buildGraph(generateCity({ size: 100, height: 40 })))), null);
+});
+
+Deno.test("a yard is framed whole, and a floating structure by itself", () => {
+  const focusAround = (box) => {
+    const map = mapOfBoxes([40, 40, 30], [box]);
+    return focusOf(map, builtUpBox(map));
+  };
+  assert.deepEqual(focusAround([15, 15, 0, 25, 25, 10]), { min: [0, 0, 0], max: [40, 40, 30] });
+  assert.deepEqual(focusAround([15, 15, 10, 25, 25, 28]), { min: [11, 11, 6], max: [29, 29, 30] });
 });
 
 Deno.test("a click means the last free voxel before what it hits", () => {

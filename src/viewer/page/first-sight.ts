@@ -1,6 +1,6 @@
 // What to show of a map before the user has touched anything.
 import type { Boxes } from "../../geometry/boxes.ts";
-import { along, type Box, norm, type Point, pointOf } from "../../geometry/point.ts";
+import { along, type Box, distance, norm, type Point, pointOf } from "../../geometry/point.ts";
 import { BoxRegion } from "../../geometry/regions.ts";
 import type { CellMap } from "./cell-map.ts";
 
@@ -22,6 +22,21 @@ export function builtUpBox({ boxes: { occupiedBoxes }, extent }: CellMap): Box {
     return found;
   };
   return { min: pointOf((axis) => extreme(Math.min, axis)), max: pointOf((axis) => extreme(Math.max, axis + 3)) };
+}
+
+/** What to frame and put the axes on: the bounds, unless the obstacles float in them or would be lost on their floor. */
+export function focusOf({ extent }: CellMap, builtUp: Box): Box {
+  const share = distance(builtUp.min, builtUp.max) / norm(...extent), floats = builtUp.min[2] > extent[2] / 20;
+  return share < (floats ? 0.85 : 0.15) ? widened(builtUp, extent) : { min: [0, 0, 0], max: extent };
+}
+
+/** With a margin, as far as the map reaches. */
+export function widened({ min, max }: Box, extent: Point): Box {
+  const margin = Math.max(distance(min, max) / 30, 4);
+  return {
+    min: pointOf((axis) => Math.max(min[axis] - margin, 0)),
+    max: pointOf((axis) => Math.min(max[axis] + margin, extent[axis])),
+  };
 }
 
 /** The height, in voxels, at which to take the roof off, or null if there is little under one. */

@@ -1,7 +1,7 @@
 import { Group, Vector2 } from "../../deps/three.ts";
 import type { Boxes } from "../../geometry/boxes.ts";
 import type { Point2 } from "../../geometry/outline.ts";
-import { along, type Box, clamp, distance, type Point, pointOf, shifted } from "../../geometry/point.ts";
+import { along, type Box, clamp, type Point, shifted } from "../../geometry/point.ts";
 import type { Obstacle } from "../../planning/live/keep-out.ts";
 import { boxAround } from "../box-around.ts";
 import { COLOURS } from "../colours.ts";
@@ -10,6 +10,7 @@ import { drawAxes, drawEnd, drawScale, drawTurn } from "./annotations.ts";
 import { BoxLayer, type Heights, type Look } from "./box-layer.ts";
 import type { CellMap } from "./cell-map.ts";
 import { byId } from "./dom.ts";
+import { focusOf, widened } from "./first-sight.ts";
 import { pickPoint, type Slice } from "./picking.ts";
 import { ground, keepOutShapes, replaceShapes, strokes } from "./shapes.ts";
 import type { Bearing, Stage } from "./stage.ts";
@@ -54,7 +55,7 @@ export class MapView {
   readonly #shown: Partial<Record<LayerName, boolean>> = {};
   readonly #groups = { paths: new Group(), stems: new Group(), keepOuts: new Group() };
   readonly #builtUp: Box;
-  /** What is framed, and has the axes: the bounds, unless the obstacles would be lost in them. */
+
   readonly #focus: Box;
   #slice: Slice = [0, 0];
   #path: { readonly points: readonly Point[]; readonly colour: string } = { points: [], colour: "" };
@@ -64,9 +65,7 @@ export class MapView {
     this.#map = map;
     this.#stage = stage;
     this.#builtUp = builtUp;
-    const bounds: Box = { min: [0, 0, 0], max: map.extent };
-    const isSparse = distance(builtUp.min, builtUp.max) < 0.85 * distance(bounds.min, bounds.max);
-    this.#focus = isSparse ? widened(builtUp, map.extent) : bounds;
+    this.#focus = focusOf(map, builtUp);
     const layer = (name: LayerName, boxes: Boxes): BoxLayer => new BoxLayer(boxes, this.#heights, LOOKS[name]);
     this.#layers = {
       obstacles: layer("obstacles", map.boxes.occupiedBoxes),
@@ -170,12 +169,4 @@ export class MapView {
       ...drawScale(stage, this.#map),
     );
   }
-}
-
-function widened({ min, max }: Box, extent: Point): Box {
-  const margin = Math.max(distance(min, max) / 30, 2);
-  return {
-    min: pointOf((axis) => Math.max(min[axis] - margin, 0)),
-    max: pointOf((axis) => Math.min(max[axis] + margin, extent[axis])),
-  };
 }

@@ -31,8 +31,8 @@ void main() {
     // Where voxels are small every step of a slope is a crease, so only real drops get a line.
     float least = mix(1.0 + 1.5 * pixelsPerVoxel, 0.3, smoothstep(4.0, 12.0, pixelsPerVoxel));
     float bend = max(abs(hollow(here, vec2(1.0, 0.0))), abs(hollow(here, vec2(0.0, 1.0))));
-    dark = 0.2 * smoothstep(least, 3.0 * least, bend) + 0.06 * (shadow(here, vec2(3.0, 1.0))
-      + shadow(here, vec2(-1.0, 3.0)) + shadow(here, vec2(5.0, 5.0)) + shadow(here, vec2(-5.0, 5.0)));
+    dark = 0.2 * smoothstep(least, 3.0 * least, bend) + 0.06 * (shadow(here, vec2(2.0, 0.0))
+      + shadow(here, vec2(0.0, 2.0)) + shadow(here, vec2(3.0, 3.0)) + shadow(here, vec2(-3.0, 3.0)));
   }
   gl_FragColor = vec4(texture2D(picture, place).rgb * (1.0 - dark), 1.0);
 }`;
