@@ -76,7 +76,6 @@ class Simulator(threading.Thread):
         self.running, self.error = True, None
         self.home = self.position = tuple(position)
         self.heading, self.speed, self.track = (1, 0, 0), 0, [self.position]
-        self.wind = (0, 0, 0)
         self.mode, self.armed, self.in_air, self.failsafe = self.HOLD, True, True, False
         self.type = mavlink.MAV_TYPE_QUADROTOR
         self.items, self.current, self.waited = [], 0, None
@@ -137,9 +136,10 @@ class Simulator(threading.Thread):
             reach = self.steer()
         else:
             self.speed = max(0, self.speed - ACCELERATION * STEP_S)
+            self.speedup = self.speedup if self.speed else FAST
         length = min(self.speed * STEP_S, reach)
-        moves = zip(self.position, self.heading, self.wind)
-        self.position = tuple(p + h * length + w * STEP_S for p, h, w in moves)
+        moves = zip(self.position, self.heading)
+        self.position = tuple(at + way * length for at, way in moves)
         if self.position != self.track[-1]:
             self.track.append(self.position)
         due = [trigger for trigger in self.triggers if trigger[0]()]
@@ -176,7 +176,7 @@ class Simulator(threading.Thread):
     def set_mode(self, mode):
         if mode == self.MISSION and self.mode != mode:
             self.began_at.append(self.current)
-        self.mode, self.speedup = mode, FAST
+        self.mode = mode
 
     # Telemetry
 

@@ -85,7 +85,7 @@ class Flying:
         self.addCleanup(self.bridge.kill)
 
     def under_way(self, action, x=8):
-        """Does something in mid-flight. Time then runs true, until the mode changes."""
+        """Does something in mid-flight. Time then runs true, until it has braked."""
 
         def act():
             self.vehicle.speedup = 1
@@ -129,7 +129,7 @@ class Flying:
 
 class EitherAutopilot(Flying):
     def test_an_obstacle_in_mid_flight_is_avoided_over_a_lossy_shared_link(self):
-        vehicle = self.hover(loss=0.15, seed=1)
+        vehicle = self.hover(loss=0.15, seed=12)  # It loses early items and requests.
         vehicle.crowded = vehicle.asks_twice = True
         self.under_way(lambda: self.put_obstacle(CRANE))
         self.launch()
@@ -216,7 +216,8 @@ class EitherAutopilot(Flying):
         self.under_way(block)
         self.launch(goal=NEAR_GOAL)
         self.bridge.until_said("unreachable", times=2)
-        self.assertEqual((vehicle.mode, vehicle.speed), (vehicle.HOLD, 0))
+        self.assertEqual(vehicle.mode, vehicle.HOLD)
+        self.assertLess(vehicle.speed, 0.5)
         self.assertGreater(self.least_gap(), world.CLEARANCE)
         self.clear_obstacle()
         self.assert_arrives(uploads=2)
@@ -302,7 +303,8 @@ class Px4Flights(EitherAutopilot, unittest.TestCase):
         self.under_way(first.kill)
         self.launch(goal=NEAR_GOAL, token=token)
         self.bridge.until_said("No planner", times=2)
-        self.assertEqual((vehicle.mode, vehicle.speed), (vehicle.HOLD, 0))
+        self.assertEqual(vehicle.mode, vehicle.HOLD)
+        self.assertLess(vehicle.speed, 0.5)
         self.assertLess(vehicle.position[0], 42)
         self.addCleanup(Service(address, token).kill)
         self.assert_arrives(uploads=2)
