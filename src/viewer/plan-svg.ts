@@ -26,6 +26,9 @@ const FILLS = {
 };
 const KEEP_OUT = `fill="${COLOURS.keepOut}" fill-opacity="0.18" stroke="${COLOURS.keepOut}"`;
 
+/** From the side, where the path passes before or behind it. */
+const PASSED_KEEP_OUT = `fill="none" stroke="${COLOURS.keepOut}" stroke-dasharray="4 3"`;
+
 /** One view. Its own coordinates are pixels from the plot's top left corner. */
 interface Plot {
   readonly sight: Sight;
@@ -88,12 +91,8 @@ function windowAround(path: Box, size: Point): Box {
   const margin = Math.max(LEAST_MARGIN, Math.max(...sidesOf(path)) / 4);
   const min = pointOf((axis) => clamp(Math.floor(path.min[axis] - margin), 0, size[axis] - 1));
   const max = pointOf((axis) => clamp(Math.ceil(path.max[axis] + margin), 1, size[axis]));
-  // More than half is widened to the whole, with its ceiling or its far wall.
-  const isMost = (axis: number): boolean => max[axis] - min[axis] > size[axis] / 2;
-  return {
-    min: pointOf((axis) => isMost(axis) ? 0 : min[axis]),
-    max: pointOf((axis) => (isMost(axis) ? size : max)[axis]),
-  };
+  // More than half the height is widened to all of it, with its floor and its ceiling.
+  return max[2] - min[2] > size[2] / 2 ? { min: [min[0], min[1], 0], max: [max[0], max[1], size[2]] } : { min, max };
 }
 
 function plotOf(sight: Sight, shown: Box, width: number, height: number): Plot {
@@ -134,18 +133,13 @@ function drawSection(plot: Plot, { columns, rows, pixel, shades }: Section, reso
 
 function drawKeepOut({ sight, shown, x, y }: Plot, obstacle: Obstacle): string {
   const { outline, minZ, maxZ } = columnOf(obstacle), extent = extentOf(outline);
-  const element = (name: string, shape: string): string =>
-    `<${name} class="keep-out" ${shape} ${KEEP_OUT}><title>${escapeMarkup(obstacle.id)}</title></${name}>`;
+  const element = (name: string, shape: string, paint = KEEP_OUT): string =>
+    `<${name} class="keep-out" ${shape} ${paint}><title>${escapeMarkup(obstacle.id)}</title></${name}>`;
   if (sight !== FROM_ABOVE) {
     if (minZ > shown.max[2] || maxZ < shown.min[2]) return "";
     const [low, high] = [minZ, maxZ].map((z) => y(clamp(z, shown.min[2], shown.max[2])));
-    // Dashed, because it may stand before or behind the path.
-    return element(
-      "path",
-      `d="M${x(extent[sight.right])} ${low}H${x(extent[sight.right + 2])}V${high}H${
-        x(extent[sight.right])
-      }z" stroke-dasharray="5 4"`,
-    );
+    const left = x(extent[sight.right]), right = x(extent[sight.right + 2]);
+    return element("path", `d="M${left} ${low}H${right}V${high}H${left}z"`, PASSED_KEEP_OUT);
   }
   if (!isCircle(outline)) return element("polygon", `points="${outline.map(([u, v]) => `${x(u)},${y(v)}`).join(" ")}"`);
   const [u, v] = outline.centre;
@@ -199,11 +193,12 @@ function drawLegend(graph: CellGraph, hasKeepOuts: boolean): string[] {
     ["Clearance", `fill="${FILLS.clearance}"`, graph.clearance > 0],
     ["Unknown, blocked", `fill="${FILLS.unknown}"`, graph.unknown === "blocked" && graph.unknownBoxes.length > 0],
     ["Keep-out", KEEP_OUT, hasKeepOuts],
+    ["Keep-out, at any depth", PASSED_KEEP_OUT, hasKeepOuts],
   ];
   let at = LEFT;
   return entries.filter(([, , isShown]) => isShown).map(([label, paint]) => {
     const entry = `<rect x="${at}" y="73" width="14" height="14" ${paint}/>${text(at + 20, 84, label)}`;
-    at += 44 + 6.5 * label.length;
+    at += 36 + 6.5 * label.length;
     return entry;
   });
 }

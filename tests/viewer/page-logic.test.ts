@@ -48,7 +48,7 @@ Deno.test("the suggested ends are joined by a path", () =>
     assert.deepEqual(new Planner(graph).plan({ start, goal, maxK: 1, budgetMs: 60_000 }).waypoints.at(-1), goal);
   }));
 
-Deno.test("the roof comes off a room, and off the top storey, but not off a city or a bridge", async () => {
+Deno.test("the roof comes off a room, and off the top storey, but not off a city, a bridge or a hollow hill", async () => {
   const slab = (z) => [0, 0, z, 20, 20, z + 1],
     within = (cut, low, high) => assert.ok(low < cut && cut < high, `cut at ${cut}`);
   within(cutOf(mapOfBoxes([20, 20, 12], [slab(10), [0, 0, 0, 1, 20, 10]])), 5, 10);
@@ -56,6 +56,10 @@ Deno.test("the roof comes off a room, and off the top storey, but not off a city
   // A scan: a gap under the floor, most of which was never seen.
   within(cutOf(mapOfBoxes([20, 20, 24], [[0, 0, 0, 1, 1, 1], [0, 0, 2, 20, 20, 3], [0, 0, 22, 20, 14, 23]])), 12, 22);
   assert.equal(cutOf(mapOfBoxes([20, 20, 12], [slab(0), [0, 8, 6, 20, 12, 7]])), null);
+  assert.equal(
+    cutOf(mapOfBoxes([20, 20, 24], Array.from({ length: 20 }, (_, x) => [x, 0, x, x + 1, 20, x + 1]))),
+    null,
+  );
   assert.equal(cutOf(mapOfBoxes([20, 20, 12], [])), null);
   assert.equal(cutOf(mapOf(await buildGraph(generateCity({ size: 100, height: 40 })))), null);
 });

@@ -26,8 +26,12 @@ export function builtUpBox({ boxes: { occupiedBoxes }, extent }: CellMap): Box {
 
 /** What to frame and put the axes on: the bounds, unless the obstacles float in them or would be lost on their floor. */
 export function focusOf({ extent }: CellMap, builtUp: Box): Box {
-  const share = distance(builtUp.min, builtUp.max) / norm(...extent), floats = builtUp.min[2] > extent[2] / 20;
-  return share < (floats ? 0.85 : 0.15) ? widened(builtUp, extent) : { min: [0, 0, 0], max: extent };
+  const share = distance(builtUp.min, builtUp.max) / norm(...extent);
+  return share < (floats(builtUp) ? 0.85 : 0.15) ? widened(builtUp, extent) : { min: [0, 0, 0], max: extent };
+}
+
+function floats({ min, max }: Box): boolean {
+  return min[2] > max[2] / 12;
 }
 
 /** With a margin, as far as the map reaches. */
@@ -52,8 +56,7 @@ export function findCeilingCut(map: CellMap, builtUp: Box): number | null {
     const found: number[] = [];
     map.occupiedIndex.some(column.around([x, y, 0, x, y, rooms.length], 0, 0), (box) => void found.push(box));
     if (found.length > 0) builtOn++;
-    // Below a floating structure is open air. Below one that stands on the map's floor is a room.
-    for (const [low, high] of gapsBetween(boxes, found, builtUp.min[2] === 0)) {
+    for (const [low, high] of roomsBetween(boxes, found, builtUp)) {
       for (let z = low; z < high; z++) rooms[z]++, headroom[z] += high - low;
     }
   }
@@ -65,14 +68,20 @@ export function findCeilingCut(map: CellMap, builtUp: Box): number | null {
   return Math.ceil(bottom + 0.7 * (top + 1 - bottom));
 }
 
-function gapsBetween(boxes: Boxes, stacked: number[], startsOnFloor: boolean): [number, number][] {
+/**
+ * The gaps between the boxes of one column. The space under the lowest is a room, whose floor is the map's or was not
+ * scanned, only if that box is near the top of something that stands. Otherwise it is under a hollow terrain, or open air.
+ */
+function roomsBetween(boxes: Boxes, stacked: number[], builtUp: Box): [number, number][] {
   const spans = stacked.map((box) => [boxes[6 * box + 2], boxes[6 * box + 5]]).sort(([a], [b]) => a - b);
-  return spans.map(([low], i) => [i > 0 ? spans[i - 1][1] : startsOnFloor ? 0 : low, low]);
+  const isCeiling = (low: number): boolean => !floats(builtUp) && low >= 0.75 * builtUp.max[2];
+  return spans.map(([low], i) => [i > 0 ? spans[i - 1][1] : isCeiling(low) ? 0 : low, low]);
 }
 
 /** A start and a goal, in voxels, that a path joins: low down, on opposite sides of the obstacles. */
-export function suggestEnds(map: CellMap, { min, max }: Box, ceiling: number | null): [Point, Point] | null {
-  const z = min[2] + ((ceiling ?? max[2]) - min[2]) * (min[2] > 0 || ceiling !== null ? 0.5 : 0.1);
+export function suggestEnds(map: CellMap, builtUp: Box, ceiling: number | null): [Point, Point] | null {
+  const { min, max } = builtUp;
+  const z = min[2] + ((ceiling ?? max[2]) - min[2]) * (floats(builtUp) || ceiling !== null ? 0.5 : 0.1);
   const [start, goal] = [min, max].map(([x, y]) => nearestInMainPart(map, [x, y, z]));
   return start && goal && [start, goal];
 }
