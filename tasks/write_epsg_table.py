@@ -59,13 +59,30 @@ def helmert_of(pipeline: str) -> list[float] | None:
     return total
 
 
-def shifts_of(geographic: str) -> Iterator[str]:
-    for way in TransformerGroup(f"EPSG:{geographic}", 4326).transformers:
+def reproduces(helmert: list[float], crs: Any, way: Any) -> bool:
+    """Whether they match PROJ to 2 cm. A step that turns the meridian is lost in them."""
+    west, south = way.area_of_use.bounds[:2]
+    major, minor = axes_of(crs.ellipsoid).split()
+    shift = ",".join(short(value, 5) for value in helmert)
+    ours = pyproj.Transformer.from_crs(
+        f"+proj=longlat +a={major} +b={minor} +towgs84={shift}", 4326, always_xy=True
+    )
+    unit = math.degrees(crs.axis_info[0].unit_conversion_factor)
+    longitude = west - float(degrees_of(crs.prime_meridian))
+    theirs = way.transform(longitude / unit, south / unit)
+    return bool(crs.get_geod().inv(*ours.transform(west, south), *theirs)[2] < 0.02)
+
+
+def shifts_of(crs: Any) -> Iterator[str]:
+    for way in TransformerGroup(crs, 4326, always_xy=True).transformers:
         helmert = helmert_of(way.definition)
         if helmert is None or way.area_of_use is None or "allpark" in way.description:
             continue
+        if not reproduces(helmert, crs, way):
+            continue
         kept = helmert if any(helmert[3:]) else helmert[:3]
-        numbers = [*way.area_of_use.bounds, way.accuracy, *kept]
+        is_offshore = "- offshore" in way.area_of_use.name
+        numbers = [*way.area_of_use.bounds, way.accuracy, is_offshore, *kept]
         yield " ".join(short(number, 5) for number in numbers)
 
 
@@ -84,10 +101,10 @@ def datums() -> Iterator[str]:
             f" and auth_name = 'EPSG' and code = {datum}"
         )
         plain = {
-            re.sub(r"^d_|ensemble$|[^a-z0-9]", "", name.lower()) for (name,) in names
+            re.sub(r"^d_|ensemble$|[^a-z0-9+]", "", name.lower()) for (name,) in names
         }
         shape = f"{axes_of(crs.ellipsoid)} {degrees_of(crs.prime_meridian)}"
-        shifts = ";".join(shifts_of(codes[0]))
+        shifts = ";".join(shifts_of(crs))
         yield f"{datum}|{shape}|{' '.join(sorted(plain))}|{shifts}"
 
 
@@ -183,7 +200,7 @@ def main() -> None:
     )
     tables = {
         "DATUMS": (
-            "code|semi-axes, prime meridian|names|shifts: area, accuracy, parameters",
+            "code|semi-axes, prime meridian|names|shifts: area, accuracy, offshore, parameters",
             "\n".join(datums()),
         ),
         "PROJECTIONS": (

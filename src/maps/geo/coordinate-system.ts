@@ -12,6 +12,7 @@ export interface DatumShift {
   readonly area?: Area;
   /** Metres. It is infinite where none is published. */
   readonly accuracy: number;
+  readonly isOffshore?: boolean;
 }
 
 export interface Datum {
@@ -45,6 +46,8 @@ export interface Reference {
   readonly heightUnit?: number;
   /** Heights are above the ellipsoid and not above sea level. */
   readonly isEllipsoidal?: boolean;
+  /** What another record of the file says, which had better be the same. */
+  readonly second?: Pick<Reference, "unit" | "heightUnit">;
 }
 
 /** `cause` ends a sentence about the system. */

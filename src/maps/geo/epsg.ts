@@ -44,7 +44,7 @@ export function datumOf(code: number | undefined): Datum | undefined {
 
 /** By EPSG's or ESRI's name, however it is punctuated. Some datums share a short name, which then finds none. */
 export function datumNamed(name: string): Datum | undefined {
-  const plain = name.toLowerCase().replace(/^d_|ensemble$|[^a-z0-9]/g, "");
+  const plain = name.toLowerCase().replace(/^d_|ensemble$|[^a-z0-9+]/g, "").replaceAll("+", "\\+");
   const rows = plain && DATUMS.match(new RegExp(`^[^|\\n]*\\|[^|\\n]*\\|([^|\\n]* )?${plain}[ |].*`, "gm"));
   return rows && rows.length === 1 ? datumIn(rows[0].split("|")) : undefined;
 }
@@ -55,7 +55,8 @@ function datumIn(row: string[] | undefined): Datum | undefined {
   const shifts = row[3].split(";").filter(Boolean).map(numbersIn).map((numbers) => ({
     area: numbers.slice(0, 4),
     accuracy: numbers[4] < 0 ? Infinity : numbers[4],
-    parameters: numbers.slice(5),
+    isOffshore: numbers[5] === 1,
+    parameters: numbers.slice(6),
   }));
   return { semiAxes: [major, minor], meridian, shifts };
 }

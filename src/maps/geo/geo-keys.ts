@@ -109,10 +109,12 @@ function projectionIn(keys: GeoKeys, metres: number): Omit<CoordinateSystem, "na
   const parameters: Parameters = {};
   for (const [name, ids] of Object.entries(PARAMETER_KEYS)) {
     const values = ids.flatMap((id) => numberIn(keys, id) ?? []), value = values.find(Boolean) ?? values[0];
-    // GDAL writes angles in degrees, whatever the unit of the geographic system.
     if (value !== undefined) parameters[name as keyof Parameters] = /ing$/.test(name) ? value * metres : value;
   }
-  if (method && Object.hasOwn(METHOD_CODES, method) && parameters.longitude !== undefined) {
+  // Where the unit of angles is not the degree, some writers use it for these parameters and some do not.
+  if (
+    method && Object.hasOwn(METHOD_CODES, method) && parameters.longitude !== undefined && degreesPerUnit(keys) === 1
+  ) {
     const isWeb = METHOD_CODES[method] === "mercator" && codeIn(keys, KEY.projected) === 3857;
     const projection = METHODS[isWeb ? "webMercator" : METHOD_CODES[method]](parameters);
     return { projection, axes: method === SOUTH_ORIENTED ? "ws" : "en" };
@@ -120,7 +122,9 @@ function projectionIn(keys: GeoKeys, metres: number): Omit<CoordinateSystem, "na
   if (codeIn(keys, KEY.projected)) return undefined;
   const listed = code ? projectionOf(code) : undefined;
   if (!listed) {
-    throw unusableSystem(`uses the projection with the code ${method ?? code}, which is unknown or incomplete`);
+    throw unusableSystem(
+      `uses the projection with the code ${method ?? code}, which is unknown, incomplete or not in degrees`,
+    );
   }
   return listed;
 }

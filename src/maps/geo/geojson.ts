@@ -22,6 +22,9 @@ const MARGIN = 20;
 /** The default is 1 m, or finer to have this many voxels along the longest side. */
 const FEWEST_ALONG = 200;
 
+/** Metres. A coarser default closes streets. */
+const COARSEST_FOR_STREETS = 5;
+
 /** Metres. An edge that is straight in degrees bends by under a millimetre in this length. */
 const LONGEST_EDGE = 100;
 
@@ -72,7 +75,15 @@ async function place(shapes: readonly Shape[], crs: string | undefined, settings
   const declared = settings.crs?.toLowerCase() === "none" && !crs ? {} : { wkt: crs ?? "EPSG:4326" };
   const groundAltitude = settings.groundAltitude ??
     (declared.wkt && settings.crs?.toLowerCase() !== "none" ? settings.georeference?.altitude : undefined);
-  return await placeCoordinates(declared, [west, south, 0], { ...settings, groundAltitude });
+  const placement = await placeCoordinates(declared, [west, south, 0], { ...settings, groundAltitude });
+  const span = Math.max(east - west, north - south);
+  if (placement.unitsPerMetre === undefined && !settings.units && span > 0 && span < 1 && mostX <= 180 && mostY <= 90) {
+    throw invalidMap(
+      "Its coordinates look like degrees, though its system is not in degrees.",
+      "Give --crs EPSG:4326, or --units m if they are metres.",
+    );
+  }
+  return placement;
 }
 
 function warnOfShapes(features: readonly Feature[], { warn }: ReadSettings): void {
@@ -128,7 +139,7 @@ function voxelise(shapes: readonly Shape[][], spans: readonly Span[], ground: nu
     min: [min[0], min[1], ground],
     max: [max[0], max[1], ground + max[2]],
   });
-  const resolution = settings.resolution ?? defaultResolution(keptPart(onGround(extent), settings));
+  const resolution = settings.resolution ?? defaultResolution(keptPart(onGround(extent), settings), settings);
   const { frame, bounds } = gridFor(onGround(roundedOut(extent, resolution)), resolution, settings);
   const [width, depth, layers] = frame.size, occupied = new BitGrid(frame.size);
   const along = (axis: number, metres: number): number => snapToFace((metres - frame.origin[axis]) / resolution);
@@ -147,9 +158,17 @@ function voxelise(shapes: readonly Shape[][], spans: readonly Span[], ground: nu
   return { frame, bounds, occupied, unknown: null };
 }
 
-function defaultResolution(kept: Box): number {
+function defaultResolution(kept: Box, { warn }: ReadSettings): number {
   const longest = Math.max(kept.max[0] - kept.min[0], kept.max[1] - kept.min[1]);
-  return affordableResolution(kept, roundResolutionUpTo(Math.min(longest / FEWEST_ALONG, 1)));
+  const resolution = affordableResolution(kept, roundResolutionUpTo(Math.min(longest / FEWEST_ALONG, 1)));
+  if (resolution > COARSEST_FOR_STREETS) {
+    warn(
+      `It is ${
+        Math.round(longest / 1000)
+      } km across, so its voxels are ${resolution} m. Keep a part with --crop, or give --crs if that size is wrong.`,
+    );
+  }
+  return resolution;
 }
 
 /** West, south, east and north. */

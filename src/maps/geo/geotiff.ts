@@ -48,7 +48,7 @@ export async function readGeoTiff(source: MapSource, settings: ReadSettings): Pr
   if (!outline.flat().every((metres) => Math.abs(metres) <= MAX_REACH)) {
     throw damagedTiff(`it reaches past ±${MAX_REACH} m`);
   }
-  const sides = pixelSides(pixels, width / 2, height / 2);
+  const sides = pixels.sides();
   settings.note(
     `${width} × ${height} pixels of ${[...new Set(sides.map((side) => Number(side.toPrecision(4))))].join(" × ")} m`,
   );
@@ -69,16 +69,20 @@ function refuseDegrees({ x, y }: PixelGrid): void {
   );
 }
 
-function pixelSides(pixels: PixelPlacement, column: number, row: number): number[] {
-  const [x, y] = pixels.corner(column, row);
-  return [pixels.corner(column + 1, row), pixels.corner(column, row + 1)].map((to) => norm(to[0] - x, to[1] - y, 0));
-}
-
 function voxelise(survey: Survey, pixelSide: number, settings: ReadSettings): ReadMap {
   const [west, south, east, north] = extentOf(survey.outline), level = settings.window?.min[2] ?? 0;
+  // Flat, until the heights are read.
   const extent: Box = { min: [west, south, level], max: [east, north, level + 1e-3] };
+  const { min, max } = settings.window ?? extent;
+  if (min[0] >= east || max[0] <= west || min[1] >= north || max[1] <= south) {
+    const [left, right, low, high] = [west, east, south, north].map(Math.round);
+    throw invalidMap(
+      `The crop leaves nothing of the map, which has x from ${left} to ${right} and y from ${low} to ${high}.`,
+      "Give --crop in the map's own coordinates, in metres.",
+    );
+  }
   const kept = keptPart(extent, settings);
-  const finest = survey.pixels.isAligned ? Number(pixelSide.toPrecision(7)) : roundResolutionUpTo(pixelSide / 2);
+  const finest = survey.pixels.isAligned ? Number(pixelSide.toPrecision(15)) : roundResolutionUpTo(pixelSide / 2);
   let resolution = settings.resolution ?? affordableResolution(kept, finest, MOST_COLUMNS);
   for (;;) {
     const flat = survey.pixels.isAligned ? extent : roundedOut(extent, resolution);

@@ -1,9 +1,17 @@
 import { proj4 } from "../../deps/proj4.ts";
 import type { Point2 } from "../../geometry/outline.ts";
-import { RADIANS_PER_DEGREE } from "../../geometry/local-plane.ts";
+import { LocalPlane, sinAndCos } from "../../geometry/local-plane.ts";
+import { norm } from "../../geometry/point.ts";
 import { quote } from "../../support/errors.ts";
 import { invalidMap } from "../map-format.ts";
-import { type Area, type CoordinateSystem, type DatumShift, DEGREES, unusableSystem } from "./coordinate-system.ts";
+import {
+  type Area,
+  type CoordinateSystem,
+  type Datum,
+  type DatumShift,
+  DEGREES,
+  unusableSystem,
+} from "./coordinate-system.ts";
 
 /** Takes a system's x and y, in metres or degrees, to WGS 84 latitude and longitude. They are NaN off the Earth. */
 export type Locate = (x: number, y: number) => Point2;
@@ -22,6 +30,9 @@ const AREA_SLACK = 3;
 /** Metres. NAD83's is 4, and a receiver with no corrections does no better. */
 const DOUBTFUL_ACCURACY = 4;
 
+/** Metres: how far to look for the border of a shift's area, and the step there that is worth a warning. */
+const NEARBY = 3000, DOUBTFUL_STEP = 0.1;
+
 export interface Locator {
   readonly locate: Locate;
   /** Metres, as published for the datum's shift. */
@@ -39,8 +50,8 @@ export function locatorFor(system: CoordinateSystem, near: Point2): Locator {
       "Give the right system with --crs.",
     );
   }
-  const covering = bestShift(datum.shifts.filter((shift) => covers(shift.area, rough, 0)));
-  const shift = covering ?? bestShift(datum.shifts.filter((shift) => covers(shift.area, rough, AREA_SLACK)));
+  const covering = bestShift(datum, rough, 0);
+  const shift = covering ?? bestShift(datum, rough, AREA_SLACK);
   if (!shift && datum.semiAxes.some((length, i) => !(Math.abs(length - MODERN_AXES[i]) < 1))) {
     throw invalidMap(
       `No shift from the datum of ${name} to WGS 84 is known at ${
@@ -64,18 +75,41 @@ export function locatorFor(system: CoordinateSystem, near: Point2): Locator {
       }, so latitudes and longitudes may be out. Check a known point, or give --crs a PROJ string with +towgs84.`,
     );
   }
-  return { locate: locateWith(system, shift?.parameters ?? [0, 0, 0]), accuracy, doubts };
+  const locate = locateWith(system, shift?.parameters ?? [0, 0, 0]),
+    step = stepToNeighbours(system, near, locate(...near));
+  if (step > DOUBTFUL_STEP) {
+    doubts.push(
+      `The map is near the border between two shifts from the datum of ${name} to WGS 84, so other programs may place it ${
+        step.toFixed(1)
+      } m away. Check a known point.`,
+    );
+  }
+  return { locate, accuracy, doubts };
 }
 
 export function formatPlace([latitude, longitude]: Point2): string {
   return `latitude ${Number(latitude.toFixed(5))}, longitude ${Number(longitude.toFixed(5))}`;
 }
 
-/** The most accurate, then the most local, then the first. */
-function bestShift(shifts: readonly DatumShift[]): DatumShift | undefined {
-  const size = ({ area: [west, south, east, north] = [0, 0, 0, 0] }: DatumShift): number =>
-    widthOf(west, east) * (Math.sin(north * RADIANS_PER_DEGREE) - Math.sin(south * RADIANS_PER_DEGREE));
-  return shifts.toSorted((a, b) => a.accuracy - b.accuracy || size(a) - size(b))[0];
+/** The most accurate, then the most local. One for the sea displaces no other, since its area takes in the coast. */
+function bestShift({ shifts }: Datum, place: Point2, slack: number): DatumShift | undefined {
+  return shifts.filter(({ area }) => covers(area, place, slack))
+    .filter(({ isOffshore }, i) => i === 0 || !isOffshore)
+    .sort((a, b) => a.accuracy - b.accuracy || sizeOf(a.area) - sizeOf(b.area))[0];
+}
+
+/** The most metres by which a shift that takes over nearby would move `near`. */
+function stepToNeighbours(system: CoordinateSystem, near: Point2, place: Point2): number {
+  const plane = new LocalPlane(...place);
+  const shifts = [[-1, -1], [-1, 1], [1, -1], [1, 1]].flatMap(([east, north]) =>
+    bestShift(system.datum, plane.toDegrees(east * NEARBY, north * NEARBY), 0) ?? []
+  );
+  return Math.max(
+    0,
+    ...[...new Set(shifts)].map(({ parameters }) =>
+      norm(...plane.toLocal(...locateWith(system, parameters)(...near)), 0)
+    ),
+  );
 }
 
 function covers(area: Area | undefined, [latitude, longitude]: Point2, slack: number): boolean {
@@ -83,6 +117,10 @@ function covers(area: Area | undefined, [latitude, longitude]: Point2, slack: nu
   const [west, south, east, north] = area;
   return latitude >= south - slack && latitude <= north + slack &&
     (longitude - west + slack + 720) % 360 <= widthOf(west, east) + 2 * slack;
+}
+
+function sizeOf([west, south, east, north]: Area = [-180, -90, 180, 90]): number {
+  return widthOf(west, east) * (sinAndCos(north)[0] - sinAndCos(south)[0]);
 }
 
 function widthOf(west: number, east: number): number {
@@ -98,7 +136,11 @@ function locateWith({ projection, axes, datum }: CoordinateSystem, shift: readon
   if (![3, 7].includes(shift.length) || !shift.every(Number.isFinite)) {
     throw unusableSystem("has a shift to WGS 84 that is not three or seven numbers");
   }
-  const unproject = unprojector(projection, `+a=${major} +b=${method === "webmerc" ? major : minor}`);
+  const isSphere = method === "webmerc" || minor === major;
+  const unproject = unprojector(
+    projection,
+    `+a=${major} ${isSphere ? `+b=${major}` : `+rf=${major / (major - minor)}`}`,
+  );
   const shifter = shift.some(Boolean) &&
     proj4(`+proj=longlat +a=${major} +b=${minor} +towgs84=${shift.map((value) => value.toFixed(9))}`, "WGS84");
   return (x, y) => {

@@ -1,5 +1,6 @@
 import { type GridFrame, snapToFace } from "../../geometry/grid-frame.ts";
 import type { Point2 } from "../../geometry/outline.ts";
+import { norm } from "../../geometry/point.ts";
 import { forEachRunAlong, voxelRange } from "../../grid/draw-outline.ts";
 import type { Columns } from "./columns.ts";
 import type { PixelGrid } from "./geotiff-tags.ts";
@@ -22,8 +23,18 @@ export class PixelPlacement {
     this.#placement = placement;
   }
 
+  /** Of a pixel, in metres. */
+  sides(): number[] {
+    const { x, y } = this.#grid;
+    // Scaling a side by itself keeps digits that a difference of large coordinates would lose.
+    const [fromX, fromY] = this.#placement.unitsPerMetre === undefined ? [0, 0] : [x[2], y[2]];
+    const xyz = Float64Array.of(fromX, fromY, 0, fromX + x[0], fromY + y[0], 0, fromX + x[1], fromY + y[1], 0);
+    this.#placement.toMap(xyz, 3);
+    return [3, 6].map((at) => norm(xyz[at] - xyz[0], xyz[at + 1] - xyz[1], 0));
+  }
+
   /** The corner that a pixel shares with those before it, in metres. */
-  corner(column: number, row: number): Point2 {
+  #corner(column: number, row: number): Point2 {
     const [x, y] = this.#corners(column, row, 1);
     return [x, y];
   }
@@ -35,7 +46,7 @@ export class PixelPlacement {
       const [toColumn, toRow] = corners[(i + 1) % 4];
       return Array.from(
         { length: steps },
-        (_, step) => this.corner(column + (toColumn - column) * step / steps, row + (toRow - row) * step / steps),
+        (_, step) => this.#corner(column + (toColumn - column) * step / steps, row + (toRow - row) * step / steps),
       );
     });
   }

@@ -107,7 +107,7 @@ function carried(
       } km from the origin at ${originName}.`,
       settings.georeference
         ? "Give an --origin near the data, latitude first, and check that the file has longitude first."
-        : `Remove what lies more than ${PLANE_REACH / 1000} km from the site.`,
+        : `Remove what lies more than ${PLANE_REACH / 1000} km from the site, or give --crs if its system is another.`,
     );
   };
   exact(...near);

@@ -48,18 +48,15 @@ export async function placeCoordinates(declared: Declared, sample: Point, settin
   const wkt = declared.wkt?.replaceAll("\0", "").trim().replace(/^(''|"")$/, "");
   const isStated = wkt || settings.crs || Object.keys(declared.geoKeys ?? {}).some((key) => Number(key) > 1025);
   const stated = isStated ? (await import("./reference.ts")).resolveReference({ ...declared, wkt }, settings.crs) : {};
-  const reference = { ...stated, heightUnit: agreedHeightUnit(stated.heightUnit, declared.heightUnit, settings) };
-  const scales = scalesOf(reference, settings), { system } = reference;
-  const units = system?.projection === DEGREES ? "degrees" : unitName(scales.level), heights = unitName(scales.upward);
+  const { system, unit, heightUnit, second } = stated;
+  if (!settings.units) checkAgreement("x and y", [unit, second?.unit], "--units");
+  if (!settings.heightUnits) {
+    checkAgreement("heights", [heightUnit, second?.heightUnit, declared.heightUnit], "--height-units");
+  }
+  const reference = { ...stated, heightUnit: heightUnit ?? declared.heightUnit },
+    scales = scalesOf(reference, settings);
   settings.note(system?.name ?? "no coordinate system");
-  const heightsAre = `${scales.upward < 0 ? "depths" : "heights"} ${
-    reference.heightUnit || settings.heightUnits || settings.units ? "in" : "taken as"
-  }`;
-  settings.note(
-    units === heights && scales.upward > 0
-      ? `${reference.unit || settings.units ? "in" : "taken as"} ${units}`
-      : `x and y in ${units}, ${heightsAre} ${heights}`,
-  );
+  settings.note(describeUnits(reference, scales, settings));
   if (!system) return unplaced(scales, settings);
   if (reference.isEllipsoidal && settings.groundAltitude === undefined) {
     settings.warn(
@@ -97,19 +94,24 @@ export function scaler({ level, upward }: Scales): Placement["toMap"] {
   };
 }
 
-function agreedHeightUnit(
-  ofSystem: number | undefined,
-  own: number | undefined,
-  settings: ReadSettings,
-): number | undefined {
-  // The two kinds of foot differ by 2 mm in a kilometre.
-  if (!ofSystem || !own || settings.heightUnits || Math.abs(Math.abs(ofSystem) / own - 1) < 1e-4) {
-    return ofSystem ?? own;
-  }
+function checkAgreement(what: string, units: readonly (number | undefined)[], flag: string): void {
+  const [first, ...others] = units.flatMap((unit) => unit ? Math.abs(unit) : []);
+  // The two kinds of foot differ by 2 mm in a kilometre, and writers mix them up.
+  const other = others.find((unit) => Math.abs(unit / first - 1) > 1e-4);
+  if (!other) return;
   throw invalidMap(
-    `It gives its heights both in ${unitName(own)} and in ${unitName(ofSystem)}.`,
-    "Say which with --height-units.",
+    `It gives its ${what} both in ${unitName(other)} and in ${unitName(first)}.`,
+    `Say which with ${flag}.`,
   );
+}
+
+function describeUnits(reference: Reference, { level, upward }: Scales, settings: ReadSettings): string {
+  const units = reference.system?.projection === DEGREES ? "degrees" : unitName(level), heights = unitName(upward);
+  const verb = (isStated: unknown): string => isStated || settings.units ? "in" : "taken as";
+  if (units === heights && upward > 0) return `${verb(reference.unit)} ${units}`;
+  return `x and y ${verb(reference.unit)} ${units}, ${upward < 0 ? "depths" : "heights"} ${
+    verb(reference.heightUnit ?? settings.heightUnits)
+  } ${heights}`;
 }
 
 function scalesOf({ system, unit, heightUnit }: Reference, { units, heightUnits }: ReadSettings): Scales {

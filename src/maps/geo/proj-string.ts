@@ -4,8 +4,11 @@ import { METRES_PER_UNIT, type Unit } from "../map-options.ts";
 import { type Datum, DEGREES, type Reference, unusableSystem } from "./coordinate-system.ts";
 import { datumNamed, datumOf, WGS_84_DATUM } from "./epsg.ts";
 
-/** PROJ's own names for datums, where EPSG has another. */
-const DATUM_CODES = new Map([["potsdam", 6314], ["hermannskogel", 6312], ["ire65", 6299], ["osgb36", 6277]]);
+/** PROJ's own names for datums, where EPSG has another or gives the same to several. */
+const DATUM_CODES = new Map([["potsdam", 6314], ["hermannskogel", 6312], ["ire65", 6299], ["osgb36", 6277], [
+  "nad83",
+  6269,
+], ["nad27", 6267]]);
 
 const MERIDIANS = new Map([["greenwich", 0], ["paris", 2.33722917], ["ferro", -17.666666667], ["rome", 12.452333333]]);
 
