@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import pyproj
-from pyproj.crs import Ellipsoid, PrimeMeridian
+from pyproj._crs import Ellipsoid, PrimeMeridian
 from pyproj.transformer import TransformerGroup
 
 DATABASE = sqlite3.connect(Path(pyproj.datadir.get_data_dir()) / "proj.db")

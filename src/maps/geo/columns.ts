@@ -23,7 +23,8 @@ export class Columns {
     if (width * depth > MAX_COLUMNS) {
       throw new CellpathError(
         "too_large",
-        `At ${resolution} m per voxel the map has ${width} × ${depth} columns, over the limit of ${MAX_COLUMNS}. Give a coarser --resolution, or a --crop.`,
+        `At ${resolution} m per voxel the map has ${width} × ${depth} columns, over the limit of ${MAX_COLUMNS}. ` +
+          `Give a coarser --resolution, or a --crop.`,
       );
     }
     this.width = width;

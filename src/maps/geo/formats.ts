@@ -6,7 +6,7 @@ const PLACING = ["crs", "units", "heightUnits", "groundAltitude"] as const;
 const TIFF_MARK = /^(II[*+]\0|MM\0[*+])/;
 
 /** Its `type` may come last, past the end of the opening. */
-const GEOJSON_SIGN = /"type"\s*:\s*"Feature(Collection)?"|"(features|geometries|coordinates)"\s*:\s*\[/;
+const GEOJSON_SIGN = /"type"\s*:\s*"Feature(Collection)?"\s*,|"(features|geometries|coordinates)"\s*:\s*\[/;
 const BOX_WORLD_SIGN = /"bounds"\s*:\s*\{[^{}]*"extents"|"blocks"\s*:\s*\[\s*\{[^{}]*"extents"/;
 
 export const GEO_FORMATS: readonly MapFormat[] = [

@@ -50,7 +50,8 @@ export async function readGeoJson(source: MapSource, settings: ReadSettings): Pr
   }
   if (georeference && settings.groundAltitude === undefined && !settings.georeference) {
     settings.warn(
-      "GeoJSON does not say how high the ground is, so it is put at sea level, and altitudes above sea level will be wrong. Give --ground-altitude.",
+      "GeoJSON does not say how high the ground is, so it is put at sea level, and altitudes above sea level " +
+        "will be wrong. Give --ground-altitude.",
     );
   }
   return { ...map, georeference, isOutdoors: true };

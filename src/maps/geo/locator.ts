@@ -79,9 +79,8 @@ export function locatorFor(system: CoordinateSystem, near: Point2): Locator {
     step = stepToNeighbours(system, near, locate(...near));
   if (step > DOUBTFUL_STEP) {
     doubts.push(
-      `The map is near the border between two shifts from the datum of ${name} to WGS 84, so other programs may place it ${
-        step.toFixed(1)
-      } m away. Check a known point.`,
+      `The map is near the border between two shifts from the datum of ${name} to WGS 84, ` +
+        `so other programs may place it ${step.toFixed(1)} m away. Check a known point.`,
     );
   }
   return { locate, accuracy, doubts };

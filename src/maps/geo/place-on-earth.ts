@@ -53,7 +53,8 @@ function kept(system: CoordinateSystem, scales: Scales, settings: ReadSettings):
   if (settings.georeference) {
     throw new CellpathError(
       "invalid_request",
-      `This file has its own place on Earth, in ${system.name}, so --origin conflicts with it. Leave --origin out, or give --crs none.`,
+      `This file has its own place on Earth, in ${system.name}, so --origin conflicts with it. ` +
+        `Leave --origin out, or give --crs none.`,
     );
   }
   return {

@@ -71,7 +71,8 @@ export class TiffBand {
       const all = directory.numbers(tag), first = planes > 1 ? sample * this.blockCount : 0;
       if (all.length === planes * this.blockCount) return all.slice(first, first + this.blockCount);
       throw damagedTiff(
-        `its ${this.width} × ${this.height} pixels need ${planes * this.blockCount} blocks, but it lists ${all.length}`,
+        `its ${this.width} × ${this.height} pixels need ${planes * this.blockCount} blocks, ` +
+          `but it lists ${all.length}`,
       );
     });
     this.#checkEncoding();

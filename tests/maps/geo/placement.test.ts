@@ -153,7 +153,7 @@ Deno.test("a doubtful place gets a warning", async () => {
     [keysFor(26710), [550_000, 4_180_000], 2500, /good only to \d+ m/],
     [keysFor(32632), [3_000_000, 5_400_000], 2500, /far outside the area/],
     [keysFor(31468), [4_485_700, 5_562_500], 2500, /border between two shifts/],
-    [keysFor(3007), SWEDEN, 250_000, /may be out by 0\.\d\d m.*--crop/],
+    [keysFor(3007), SWEDEN, 450_000, /may be out by 0\.\d\d m.*--crop/],
     [{ wkt: "+proj=utm +zone=32 +ellps=GRS80" }, [500_000, 5_400_000], 2500, /not well known/],
   ];
   for (const [declared, point, reach, warning] of cases) {
