@@ -12,7 +12,10 @@ const LONGEST_LINE_MB = 4;
 /** Bytes. No name or message needs more of a line. */
 const LONGEST_TEXT = 4096;
 
-/** Whole numbers below ten times this, and these powers of ten, are exact in a double, so their quotient is rounded once. */
+/**
+ * Whole numbers below ten times this, and these powers of ten, are exact in a double, so their quotient is rounded
+ * once.
+ */
 const FULL_MANTISSA = 9e14;
 const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 

@@ -10,6 +10,9 @@ const LEAST_WIDTH = 20, STOREY = 2.5;
 /** Of all patches, those with points; of these, those with one surface; and of these, the ends left out as noise. */
 const LEAST_COVERED = 0.25, LEAST_THIN = 0.5, NOISE = 0.01;
 
+/** Of all points, those in patches with one surface. A scanner indoors puts most on walls, or on floor and ceiling. */
+const LEAST_IN_THIN = 0.25;
+
 /**
  * Tells a scan from the air by its having one surface over most of the ground, at several heights. Indoors a ceiling
  * lies over the floor, and a scan from the street or a simulator's world has walls and poles on one level.
@@ -20,6 +23,7 @@ export class AerialSigns {
   readonly #width: number;
   readonly #lows: Float64Array;
   readonly #highs: Float64Array;
+  readonly #counts: Float64Array;
 
   constructor(bounds: Box, points: number) {
     const [width, depth] = extentOf(bounds), patches = Math.min(points / POINTS_PER_PATCH, MOST_PATCHES);
@@ -28,6 +32,7 @@ export class AerialSigns {
     this.#width = Math.floor(width / this.#side) + 1;
     this.#lows = new Float64Array(this.#width * (Math.floor(depth / this.#side) + 1)).fill(Infinity);
     this.#highs = this.#lows.map(() => -Infinity);
+    this.#counts = this.#lows.map(() => 0);
   }
 
   add(xyz: Float64Array, count: number): void {
@@ -38,6 +43,7 @@ export class AerialSigns {
       const patch = Math.floor((y - y0) / this.#side) * this.#width + Math.floor((x - x0) / this.#side);
       if (z < lows[patch]) lows[patch] = z;
       if (z > highs[patch]) highs[patch] = z;
+      this.#counts[patch]++;
     }
   }
 
@@ -50,8 +56,12 @@ export class AerialSigns {
     if (!this.isWide || covered < LEAST_COVERED * this.#lows.length) return false;
     // A slope of one in one is still a single surface.
     const thickness = Math.max(STOREY - 0.5, this.#side);
-    const thin = this.#lows.filter((low, patch) => Math.abs(this.#highs[patch] - low) <= thickness).sort();
-    const cut = Math.floor(NOISE * thin.length);
-    return thin.length >= LEAST_THIN * covered && thin.at(-1 - cut)! - thin[cut] >= STOREY;
+    const isThin = (_: number, patch: number): boolean => Math.abs(this.#highs[patch] - this.#lows[patch]) <= thickness;
+    const thin = this.#lows.filter(isThin).sort(), cut = Math.floor(NOISE * thin.length);
+    const [inThin, inAll] = [this.#counts.filter(isThin), this.#counts].map((counts) =>
+      counts.reduce((a, b) => a + b, 0)
+    );
+    return thin.length >= LEAST_THIN * covered && inThin >= LEAST_IN_THIN * inAll &&
+      thin.at(-1 - cut)! - thin[cut] >= STOREY;
   }
 }

@@ -67,7 +67,9 @@ export function damaged(cause: string): CellpathError {
   return invalidMap(cause, "Copy or export the file again.");
 }
 
-/** Whether the bytes from `start` to `end` begin or end with more than the zeros or line endings that writers pad with. */
+/**
+ * Whether the bytes from `start` to `end` begin or end with more than the zeros or line endings that writers pad with.
+ */
 export function holdsData(source: MapSource, start: number, end: number = source.size): boolean {
   const length = Math.min(end - start, 1 << 16),
     isData = (byte: number): boolean => byte !== 0 && byte !== 10 && byte !== 13;

@@ -44,7 +44,9 @@ export class Extremes {
     return this.#boxAt((side) => this.#straysAt(side));
   }
 
-  /** The bounds without those strays that cannot have `minPoints` in their voxel, as too few are within `resolution`. */
+  /**
+   * The bounds without those strays that cannot have `minPoints` in their voxel, as too few are within `resolution`.
+   */
   boundsWithoutNoise(minPoints: number, resolution: number): Box {
     return this.#boxAt((side) => {
       const end = this.#ends[side], strays = this.#straysAt(side);

@@ -19,7 +19,10 @@ const POINT_LAYERS = 9, PLAIN_FORMAT = 6;
 /** Bytes. The decoder keeps a model of some kilobytes for each. */
 const LONGEST_RECORD = 1024;
 
-/** Streams a LAZ file's records, with one chunk in memory at a time. @throws CellpathError `invalid_map` or `too_large`. */
+/**
+ * Streams a LAZ file's records, with one chunk in memory at a time. @throws CellpathError `invalid_map` or
+ * `too_large`.
+ */
 export async function lazRecords(source: MapSource, header: LasHeader): Promise<LasRecords> {
   const { format, records } = header, layers = layersOf(header), chunks = readChunkTable(source, header);
   const lazPerf = await createLazPerf(await loadAsset(LAZ_WASM));
@@ -52,7 +55,9 @@ export async function lazRecords(source: MapSource, header: LasHeader): Promise<
   };
 }
 
-/** The layers in each chunk, or 0 if points follow one another. Refuses what the decoder would take for something else. */
+/**
+ * The layers in each chunk, or 0 if points follow one another. Refuses what the decoder would take for something else.
+ */
 function layersOf({ laszip, format, records }: LasHeader): number {
   const count = laszip!.byteLength < 34 ? 0 : laszip!.getUint16(32, true);
   if (count === 0 || laszip!.byteLength < 34 + 6 * count) throw damaged("Its account of its compression is cut short.");

@@ -19,8 +19,8 @@ function isWatertight({ looseByRegion, gapped, hasPinholes }: Gaps): boolean {
 }
 
 /**
- * The finest of a grid's resolution and its doublings at which a cloud's points join into surfaces, or undefined if they
- * never do. If a little coarser leaves no hole at all, the holes were gaps between points, and that is the answer.
+ * The finest doubling of a grid's resolution, if any, at which a cloud's points join into surfaces. If a little
+ * coarser leaves no hole at all, the holes were gaps between points, and that is the answer.
  */
 export function sealingResolution(grid: BitGrid, frame: GridFrame): number | undefined {
   let joined: number | undefined;

@@ -65,7 +65,9 @@ export function layoutOf(source: MapSource, { columns: chosen }: ReadSettings): 
   return { ...layout, columns, isRagged: separator !== " " && names !== undefined };
 }
 
-/** Tabs part the fields one for one, so a field may be empty or hold spaces. Runs of them may also just align numbers. */
+/**
+ * Tabs part the fields one for one, so a field may be empty or hold spaces. Runs of them may also just align numbers.
+ */
 function isTabbed(rows: TextRows): boolean {
   const text = rows.text();
   return text.includes("\t") && !/\t\s*\t|[\d.] +[-+.\d]+(\s|$)/.test(text);
@@ -153,7 +155,9 @@ function placesOf(names: readonly string[], matches: (name: string) => boolean):
   return names.flatMap((name, index) => matches(name) ? [index] : []);
 }
 
-/** With no header, x, y and z come first, unless the first of more than three columns may be an id, a colour or a time. */
+/**
+ * With no header, x, y and z come first, unless the first of more than three columns may be an id, a colour or a time.
+ */
 function leadingColumns(rows: TextRows): Point {
   const { count: width } = rows, first = rows.describe();
   if (width === 3 || ([0, 1, 2].every((index) => rows.isNumber(index)) && opensWithCoordinate(rows))) return [0, 1, 2];
@@ -163,7 +167,9 @@ function leadingColumns(rows: TextRows): Point {
   );
 }
 
-/** Reads on until that is plain. Times that repeat look like a sorted x, and only the fourth column tells them apart. */
+/**
+ * Reads on until that is plain. Times that repeat look like a sorted x, and only the fourth column tells them apart.
+ */
 function opensWithCoordinate(rows: TextRows): boolean {
   let hasFraction = false, falls = false, repeats = false, mayBeHeight = false, previous = -Infinity;
   rows.separator = rows.rowSeparator;

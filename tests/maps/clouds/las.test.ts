@@ -74,3 +74,10 @@ Deno.test("a LAZ whose one chunk holds other points than its header counts is re
     await refused(edited(fixture("format-3.laz"), (bytes) => bytes.writeUInt32LE(count, 107)), /damaged/);
   }
 });
+
+Deno.test("a wide survey with points classed as ground is taken for a scan from the air", async () => {
+  const widened = (name) => edited(fixture(name), (bytes) => [131, 139].forEach((at) => bytes.writeDoubleLE(0.05, at)));
+  const flat = (name) => edited(widened(name), (bytes) => bytes.writeDoubleLE(1e-4, 147));
+  assert.match((await read(flat("classes-1.2.las"))).warnings, /--fill-below/);
+  assert.doesNotMatch((await read(flat("format-0.las"))).warnings, /--fill-below/);
+});

@@ -115,7 +115,10 @@ Deno.test("a scan from the air is warned of and gets headroom, and halls and for
   const floor = sheet([0, 0, 0], [40, 30, 0], 0.5);
   const hall = [...floor, ...sheet([0, 0, 6], [40, 30, 6], 0.5), ...sheet([0, 0, 0], [40, 0, 6], 0.5)];
   const forest = [...floor, ...sheet([2, 2, 0], [38, 28, 0], 4).flatMap(([x, y]) => sheet([x, y, 0], [x, y, 6], 0.5))];
-  for (const points of [hall, forest]) {
+  // Far from its one scanner, a hall shows only its floor or only its ceiling.
+  const near = [0, 6].flatMap((z) => sheet([15, 10, z], [25, 20, z], 0.1));
+  const shadowed = [...floor.map(([x, y]) => [x, y, x < 20 ? 0 : 6]), ...near];
+  for (const points of [hall, forest, shadowed]) {
     const { warnings, bounds } = await read(binaryPcd(points));
     assert.deepEqual([warnings, bounds.max[2]], ["", 6.5]);
   }
