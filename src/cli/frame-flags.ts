@@ -1,12 +1,14 @@
 import { type Command, Option } from "../deps/commander.ts";
 import type { Point } from "../geometry/point.ts";
 import type { FrameChoice, FrameName } from "../planning/frames/frame.ts";
+import type { Autopilot } from "../planning/frames/ned.ts";
 import { CellpathError } from "../support/errors.ts";
 import { parseNumber, parseTriple } from "./arguments.ts";
 
 export interface FrameFlags {
   frame?: FrameName;
   origin?: Point;
+  originAutopilot?: Autopilot;
   mapOrigin?: Point;
   heading?: number;
 }
@@ -19,6 +21,10 @@ export function addFrameFlags(command: Command): Command {
     )
     .option("--origin <LAT,LON,ALT>", "ned: the estimator's origin, with altitude above sea level", parseTriple)
     .addOption(
+      new Option("--origin-autopilot <NAME>", "ned: count metres from --origin as this autopilot does")
+        .choices(["px4", "ardupilot"] satisfies Autopilot[]),
+    )
+    .addOption(
       new Option("--map-origin <X,Y,Z>", "ned: that origin as a point of the map").argParser(parseTriple)
         .conflicts("origin"),
     )
@@ -28,12 +34,18 @@ export function addFrameFlags(command: Command): Command {
     );
 }
 
-export function frameChoiceOf({ frame, origin, mapOrigin, heading }: FrameFlags): FrameChoice {
+export function frameChoiceOf({ frame, origin, originAutopilot, mapOrigin, heading }: FrameFlags): FrameChoice {
   if (frame === "ned" && !origin && !mapOrigin) {
     throw new CellpathError("invalid_request", "The frame ned needs its origin. Add --origin or --map-origin.");
   }
   if (frame !== "ned" && (origin || mapOrigin || heading !== undefined)) {
     throw new CellpathError("invalid_request", "--origin, --map-origin and --heading are for --frame ned. Add that.");
   }
-  return { frame, origin: origin ? { wgs84: origin } : mapOrigin && { map: mapOrigin, heading } };
+  if (originAutopilot && !origin) {
+    throw new CellpathError("invalid_request", "--origin-autopilot is for --frame ned with --origin. Add those.");
+  }
+  return {
+    frame,
+    origin: origin ? { wgs84: origin, autopilot: originAutopilot } : mapOrigin && { map: mapOrigin, heading },
+  };
 }

@@ -1,8 +1,8 @@
 // The files that `plan` writes besides its answer.
 import type { CellGraph } from "../graph/cell-graph.ts";
-import { makeFlyable } from "../missions/flyable.ts";
 import type { MissionOptions } from "../missions/mission-options.ts";
 import { MissionRequest } from "../missions/mission-request.ts";
+import { writeMission } from "../missions/write-mission.ts";
 import { Frame, placeOf } from "../planning/frames/frame.ts";
 import { errorInFrame, pathInMap } from "../planning/frames/framed-requests.ts";
 import type { Plan, PlanRequest } from "../planning/plan.ts";
@@ -44,13 +44,12 @@ export function missionWriter(
     clearance: graph.clearance,
   });
   return async (plan, planner) => {
-    const { waypoints, settings } = mission.toFly({ ...plan, waypoints: pathInMap(mission.frame, plan.waypoints, "") });
+    const waypoints = pathInMap(mission.frame, plan.waypoints, "");
+    const escape = plan.escape && { ...plan.escape, from: mission.frame.toMap(plan.escape.from, ""), to: waypoints[0] };
     try {
-      const { text, warnings } = mission.write(
-        runToEnd(makeFlyable(airspaceOf(planner).live, waypoints, settings)),
-        plan,
-      );
-      await writeFileAtomically(path, new TextEncoder().encode(text));
+      const job = mission.jobFor({ ...plan, waypoints, escape });
+      const { bytes, warnings } = runToEnd(writeMission(airspaceOf(planner).live, job));
+      await writeFileAtomically(path, bytes);
       for (const warning of warnings) tell(`warning: ${warning}`);
     } catch (error) {
       throw errorInFrame(mission.frame, error);

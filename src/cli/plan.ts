@@ -1,21 +1,21 @@
 import type { Command } from "../deps/commander.ts";
-import { formatPoint, type Point } from "../geometry/point.ts";
-import type { MissionOptions } from "../missions/mission-options.ts";
-import type { Plan, PlanRequest } from "../planning/plan.ts";
-import { CellpathError, toFailure } from "../support/errors.ts";
+import type { Point } from "../geometry/point.ts";
+import type { PlanRequest } from "../planning/plan.ts";
+import { toFailure } from "../support/errors.ts";
 import { example, parseCorners, parseNumber, parseTriple, refuseToOverwrite } from "./arguments.ts";
+import { describePlan } from "./describe-plan.ts";
 import { coordinatesOf, type FlagNames, flagsOf, withFlagNames } from "./flag-names.ts";
 import { addFrameFlags, frameChoiceOf, type FrameFlags } from "./frame-flags.ts";
+import { addMissionFlags, type MissionFlags, splitMissionFlags } from "./mission-flags.ts";
 import { print } from "./output.ts";
 
-type Flags = Omit<PlanRequest, "start" | "goal" | "previous" | "origin"> & FrameFlags & MissionOptions & {
+type Flags = Omit<PlanRequest, "start" | "goal" | "previous" | "origin"> & FrameFlags & MissionFlags & {
   from: Point;
   to: Point;
   previous?: string;
   obstacles?: string;
   json?: boolean;
   svg?: string;
-  mission?: string;
 };
 
 const FLAG_NAMES: FlagNames = {
@@ -53,15 +53,7 @@ export function addPlan(program: Command): void {
     .option("--obstacles <FILE>", "a JSON list of keep-outs, or what GET /v1/obstacles answered")
     .option("--json", "print what POST /v1/plan would answer")
     .option("--svg <FILE>", "also draw the path from above and from the side");
-  addFrameFlags(command).optionsGroup("Missions:")
-    .option("--mission <FILE>", "also write a mission: .plan, .waypoints, .geojson or .csv")
-    .option("--format <NAME>", "plan, waypoints, geojson, csv or items (default: by the file's name)")
-    .option("--autopilot <NAME>", "px4 (default) or ardupilot")
-    .option("--altitude <ABOVE>", "home (default) or sea")
-    .option("--home <X,Y,Z>", "where the vehicle is armed (default: the first waypoint)", parseTriple)
-    .option("--takeoff", "begin with a checked take-off from home")
-    .option("--corner-share <N>", "the share of the clearance that a cut corner may use (default: 0.5)", parseNumber)
-    .option("--autopilot-radius <M>", "ArduCopter's WPNAV_RADIUS (default: 2)", parseNumber)
+  addMissionFlags(addFrameFlags(command))
     .addHelpText("after", example("plan site.cellgraph --from -2.5,1,1 --to 20,8,3"))
     .action(async (path: string, flags: Flags) => {
       try {
@@ -79,14 +71,11 @@ async function plan(path: string, flags: Flags): Promise<void> {
   const { Planner } = await import("../planning/planner.ts");
   const { addObstacles, readPrevious } = await import("./inputs.ts");
   const { missionWriter, svgWriter } = await import("./plan-files.ts");
-  const { from, to, json, obstacles, svg, mission, frame, origin, mapOrigin, heading, ...rest } = flags;
-  const { format, autopilot, altitude, home, takeoff, cornerShare, autopilotRadius, ...options } = rest;
-  const forMission = { format, autopilot, altitude, home, takeoff, cornerShare, autopilotRadius };
-  const stray = mission === undefined && Object.entries(forMission).find(([, value]) => value !== undefined);
-  if (stray) throw new CellpathError("invalid_request", `${stray[0]} is for a mission. Add --mission FILE.`);
+  const { mission, forMission, others } = splitMissionFlags(flags);
+  const { from, to, json, obstacles, svg, frame, origin, originAutopilot, mapOrigin, heading, ...options } = others;
   for (const output of [svg, mission]) if (output !== undefined) await refuseToOverwrite(path, output);
 
-  const choice = frameChoiceOf({ frame, origin, mapOrigin, heading });
+  const choice = frameChoiceOf({ frame, origin, originAutopilot, mapOrigin, heading });
   const previous = options.previous === undefined ? undefined : await readPrevious<Point>(options.previous, choice);
   const request = { start: from, goal: to, ...options, ...choice, previous };
   // Before the graph, which may take long to load. A fence in degrees cannot be checked without it.
@@ -101,25 +90,4 @@ async function plan(path: string, flags: Flags): Promise<void> {
   const result = planner.plan(request);
   for (const write of writers) await write(result, planner);
   print(json ? JSON.stringify(result) : describePlan(result));
-}
-
-/** Waypoints keep their nanometres: rounded further, one that grazes the clearance could lie inside it. */
-function describePlan(
-  { frame, waypoints, length, cost, lowerBound, stop, escape, partial, model, stats }: Plan,
-): string {
-  return [
-    `Length ${length.toFixed(3)} m; no path is shorter than ${(Math.floor(1000 * lowerBound) / 1000).toFixed(3)} m.`,
-    ...cost > length * (1 + 1e-9) ? [`Cost ${cost.toFixed(3)}, with climbing weighted.`] : [],
-    ...escape
-      ? [`Escape: first fly ${escape.length.toFixed(3)} m from ${formatPoint(escape.from)} to the first waypoint.`]
-      : [],
-    ...model ? [`No path of the paper's model is shorter by more than ${(100 * model.gap).toPrecision(3)}%.`] : [],
-    ...partial ? ["Partial: the path ends short of the goal."] : [],
-    `First path in ${stats.firstMs.toFixed(1)} ms. Stopped (${stop}) at candidate ${stats.k}, in ${
-      stats.totalMs.toFixed(1)
-    } ms.`,
-    ...waypoints.map((point) =>
-      point.map((at, axis) => String(frame === "wgs84" && axis < 2 ? at : Number(at.toFixed(9))).padStart(16)).join(" ")
-    ),
-  ].join("\n");
 }

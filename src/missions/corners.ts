@@ -10,7 +10,7 @@ export const LEAST_RADIUS = 0.05;
 const PX4_HEIGHT = 0.8;
 
 /** ArduCopter stores whole seconds, and counts once it has stopped. PX4 counts from the edge of its cylinder. */
-const HOLD_SECONDS = { px4: 2, ardupilot: 1 } as const;
+export const HOLD_SECONDS = { px4: 2, ardupilot: 1 } as const;
 
 /** How a vehicle takes one waypoint. */
 export interface Corner {

@@ -22,8 +22,8 @@ const PX4_LONGEST_LEG = 900;
 /** In metres. Points this close are the same place. */
 const SAME_PLACE = 0.001;
 
-/** In metres. Home is right under a first waypoint that is this close on the level. */
-const OVERHEAD = 0.05;
+/** In metres. A point is right above another that is this close on the level. */
+export const OVERHEAD = 0.05;
 
 /** In metres. */
 const LEAST_CLIMB = 0.1;
@@ -45,8 +45,6 @@ export interface FlyablePoint {
   readonly point: Point;
   /** An end or a point of `keep`: a place to visit, not a corner to cut. */
   readonly isKept: boolean;
-  /** Its altitude in the mission, from `homeAltitude`. There is none without a georeference. */
-  readonly centimetres?: number;
 }
 
 /**
@@ -82,15 +80,15 @@ export function* makeFlyable(
   const stops = yield* mergeLegs(leeway, yield* roundPath(leeway, splitLegs(turns, 0.95 * leeway.longestLeg)));
   const left = yield* findFault(space, stops.map(({ point }) => point), settings);
   if (left) throw tooNarrow(left.point);
-  return yield* listPoints(stops, lattice);
+  return yield* listPoints(stops);
 }
 
 /** Leaves out a stop that repeats the one before. */
-function* listPoints(stops: readonly FlyablePoint[], lattice: Lattice | null): Sliced<FlyablePoint[]> {
+function* listPoints(stops: readonly FlyablePoint[]): Sliced<FlyablePoint[]> {
   const points: FlyablePoint[] = [];
   for (const { point, isKept } of stops) {
     const repeated = points.length > 0 && distance(points.at(-1)!.point, point) === 0 ? points.pop() : undefined;
-    points.push({ point, isKept: isKept || !!repeated?.isKept, centimetres: lattice?.stepsAt(point)[2] });
+    points.push({ point, isKept: isKept || !!repeated?.isKept });
     if (points.length > MAX_WAYPOINTS) throw tooManyWaypoints();
     yield;
   }
@@ -139,7 +137,7 @@ function* climbTo(
   if (first[2] < home[2] + LEAST_CLIMB) {
     throw new CellpathError(
       "invalid_request",
-      "takeoff needs a home that is below the first waypoint. Give home, and start the path in the air.",
+      "takeoff needs a home that is below the first waypoint. Start the path in the air above home.",
     );
   }
   const { resolution } = space.frame, groundDepth = resolution * (1 + Math.ceil(clearance / resolution - 1e-9));

@@ -1,4 +1,5 @@
 import type { Point } from "../geometry/point.ts";
+import type { Autopilot } from "../planning/frames/ned.ts";
 import { degreesOf, FIRMWARE, FRAME_HOME, type MissionItem, QUADROTOR } from "./mavlink.ts";
 
 export const WPL_HEADER = "QGC WPL 110";
@@ -34,7 +35,7 @@ export function simpleItem({ seq, frame, command, params, x, y, z }: MissionItem
 }
 
 /** A `.plan` file. Home is not among its items: QGroundControl sends it to the autopilots that want it. */
-export function planFile(items: readonly MissionItem[], home: Point, autopilot: keyof typeof FIRMWARE): unknown {
+export function planFile(items: readonly unknown[], frame: number, home: Point, autopilot: Autopilot): unknown {
   return {
     fileType: "Plan",
     geoFence: { circles: [], polygons: [], version: 2 },
@@ -44,8 +45,8 @@ export function planFile(items: readonly MissionItem[], home: Point, autopilot: 
       cruiseSpeed: 15,
       hoverSpeed: 5,
       firmwareType: FIRMWARE[autopilot],
-      globalPlanAltitudeMode: altitudeModeOf(items[0].frame),
-      items: items.map(simpleItem),
+      globalPlanAltitudeMode: altitudeModeOf(frame),
+      items,
       plannedHomePosition: home,
       vehicleType: QUADROTOR,
       version: 2,

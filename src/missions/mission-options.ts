@@ -1,13 +1,16 @@
 import * as v from "../deps/valibot.ts";
 import type { Georeference } from "../geometry/georeference.ts";
-import type { Point } from "../geometry/point.ts";
+import type { Box, Point } from "../geometry/point.ts";
+import { type Autopilot, AUTOPILOTS } from "../planning/frames/ned.ts";
+import type { Plan } from "../planning/plan.ts";
 import { PointSchema } from "../planning/schemas.ts";
 import { CellpathError } from "../support/errors.ts";
 import { numberFrom } from "../support/validate.ts";
 import type { FlyableSettings } from "./flyable.ts";
 
+export { AUTOPILOTS };
+
 export const MISSION_FORMATS = ["plan", "waypoints", "geojson", "csv", "items"] as const;
-export const AUTOPILOTS = ["px4", "ardupilot"] as const;
 export const ALTITUDES = ["home", "sea"] as const;
 
 /** How a path becomes a mission. */
@@ -15,10 +18,10 @@ export interface MissionOptions {
   /** QGroundControl's `plan` (the default), `waypoints` for QGC WPL 110, `geojson`, `csv`, or `items` to upload. */
   readonly format?: typeof MISSION_FORMATS[number];
   /** The default is `px4`. */
-  readonly autopilot?: typeof AUTOPILOTS[number];
-  /** What altitudes count from. The default is `home`. */
+  readonly autopilot?: Autopilot;
+  /** What altitudes count from. The default is `home` if that is given, and else `sea`. */
   readonly altitude?: typeof ALTITUDES[number];
-  /** Where the vehicle is armed. The default is the first waypoint. */
+  /** Where the vehicle is armed. */
   readonly home?: Point;
   /** The share of the clearance that cutting a corner may use up. The default is 0.5. */
   readonly cornerShare?: number;
@@ -32,6 +35,15 @@ export interface MissionOptions {
 export interface MissionMap {
   readonly georeference: Georeference | null;
   readonly clearance: number;
+  readonly bounds: Box;
+}
+
+/** A path to write, as plain data that can be sent to another thread. Points are in the map's frame. */
+export interface MissionJob extends Pick<Plan, "escape" | "partial"> {
+  readonly waypoints: readonly Point[];
+  readonly limits: Pick<FlyableSettings, "minZ" | "maxZ" | "fence" | "keep">;
+  readonly options: MissionOptions;
+  readonly map: MissionMap;
 }
 
 const optional = <Value>(schema: v.GenericSchema<Value>, text: string) =>
@@ -43,8 +55,11 @@ const oneOf = <Name extends string>(names: readonly Name[]): v.GenericSchema<Nam
 export const MISSION_FIELDS = {
   format: optional(oneOf(MISSION_FORMATS), "The mission's format. The default is plan."),
   autopilot: optional(oneOf(AUTOPILOTS), "The autopilot that flies it. The default is px4."),
-  altitude: optional(oneOf(ALTITUDES), "What altitudes count from. The default is home."),
-  home: optional(PointSchema, "Where the vehicle is armed. The default is the first waypoint."),
+  altitude: optional(
+    oneOf(ALTITUDES),
+    "What altitudes count from. The default is home if that is given, and else sea.",
+  ),
+  home: optional(PointSchema, "Where the vehicle is armed."),
   cornerShare: optional(numberFrom(0, 1, "clearances"), "How far a corner may be cut. The default is 0.5."),
   autopilotRadius: optional(numberFrom(0.01, 100, "metres"), "ArduCopter's WPNAV_RADIUS. The default is 2."),
   takeoff: optional(v.boolean("true or false"), "Begin with a checked take-off from home."),
@@ -53,33 +68,37 @@ export const MISSION_FIELDS = {
 export type FullOptions = Required<Omit<MissionOptions, "home">> & Pick<MissionOptions, "home">;
 
 export function withDefaults(options: MissionOptions): FullOptions {
-  const { format = "plan", autopilot = "px4", altitude = "home", home } = options;
+  const { format = "plan", autopilot = "px4", home, altitude = home ? "home" : "sea" } = options;
   const { cornerShare = 0.5, autopilotRadius = 2, takeoff = false } = options;
   return { format, autopilot, altitude, home, cornerShare, autopilotRadius, takeoff };
 }
 
-/** @throws CellpathError `no_georeference`. */
-export function requireGeoreference({ format = "plan" }: MissionOptions, map: MissionMap): void {
-  if (map.georeference || format === "csv") return;
-  throw new CellpathError(
-    "no_georeference",
-    `The mission format ${format} needs latitudes and longitudes, and this graph has no georeference. ` +
-      "Make it again with `cellpath build --origin LAT,LON,ALT`, or use the format csv.",
-  );
+/** @throws CellpathError `invalid_request` or `no_georeference`. */
+export function checkOptions({ format = "plan", altitude, home, takeoff }: MissionOptions, map: MissionMap): void {
+  if (!map.georeference && format !== "csv") {
+    throw new CellpathError(
+      "no_georeference",
+      `The mission format ${format} needs latitudes and longitudes, and this graph has no georeference. ` +
+        "Make it again with `cellpath build --origin LAT,LON,ALT`, or use the format csv.",
+    );
+  }
+  // No guess will do: a home that is too high lowers the whole path by as much.
+  if (!home && (altitude === "home" || takeoff)) {
+    const [field, other] = takeoff ? ["takeoff", "leave it out"] : ["altitude home", "use the altitude sea"];
+    throw new CellpathError(
+      "invalid_request",
+      `${field} needs the place where the vehicle is armed. Give home, or ${other}.`,
+    );
+  }
 }
 
-/**
- * The settings of `makeFlyable` that go with these options, for a path that begins at `start`. Add the path's limits.
- *
- * @throws CellpathError `no_georeference`.
- */
-export function settingsFor(options: MissionOptions, map: MissionMap, start: Point): FlyableSettings {
-  requireGeoreference(options, map);
-  const { autopilot, altitude, home = start, takeoff } = withDefaults(options), { georeference, clearance } = map;
+/** The settings of `makeFlyable` that go with these options. Add the path's limits. */
+export function settingsFor({ autopilot, altitude, home, takeoff }: FullOptions, map: MissionMap): FlyableSettings {
+  const { georeference, clearance } = map;
   return {
     georeference,
-    homeAltitude: georeference && altitude === "home" ? georeference.altitude + home[2] : 0,
+    homeAltitude: georeference && home && altitude === "home" ? georeference.altitude + home[2] : 0,
     avoidZero: autopilot === "ardupilot",
-    takeoff: takeoff ? { home, clearance } : undefined,
+    takeoff: home && takeoff ? { home, clearance } : undefined,
   };
 }

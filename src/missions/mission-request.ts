@@ -1,25 +1,17 @@
 import * as v from "../deps/valibot.ts";
 import type { Point } from "../geometry/point.ts";
 import { Frame, type FrameChoice, type PlacedMap } from "../planning/frames/frame.ts";
-import {
-  FramedPlan,
-  type Limits,
-  limitsInMap,
-  pathInMap,
-  withoutAntimeridian,
-} from "../planning/frames/framed-requests.ts";
+import { FramedPlan, limitsInMap, pathInMap, withoutAntimeridian } from "../planning/frames/framed-requests.ts";
 import { type Plan, PlanRequestSchema } from "../planning/plan.ts";
 import { WaypointsSchema } from "../planning/schemas.ts";
 import { fields, validate } from "../support/validate.ts";
-import type { FlyablePoint, FlyableSettings } from "./flyable.ts";
 import {
+  checkOptions,
   MISSION_FIELDS,
+  type MissionJob,
   type MissionMap,
   type MissionOptions,
-  requireGeoreference,
-  settingsFor,
 } from "./mission-options.ts";
-import { type MissionFile, writeMission } from "./write-mission.ts";
 
 const { frame, origin, via, minZ, maxZ, fence } = PlanRequestSchema.entries;
 
@@ -35,7 +27,7 @@ export class MissionRequest {
   readonly plan: FramedPlan | null = null;
   readonly #map: MissionMap;
   readonly #options: MissionOptions;
-  readonly #limits: Limits & { readonly keep: readonly Point[] };
+  readonly #limits: MissionJob["limits"];
   readonly #waypoints: readonly Point[] = [];
 
   /** @throws CellpathError `invalid_request` or `no_georeference`. */
@@ -47,7 +39,7 @@ export class MissionRequest {
       "the request",
     );
     const frame = this.frame = new Frame(route as FrameChoice, map);
-    this.#map = map;
+    this.#map = { georeference: map.georeference, clearance: map.clearance, bounds: map.bounds };
     this.#options = {
       format,
       autopilot,
@@ -60,26 +52,12 @@ export class MissionRequest {
     this.#limits = { ...limitsInMap(frame, route), keep: pathInMap(frame, route.via ?? [], "via") };
     if ("waypoints" in route) this.#waypoints = pathInMap(frame, route.waypoints, "waypoints");
     else this.plan = new FramedPlan(route, map);
-    requireGeoreference(this.#options, map);
+    checkOptions(this.#options, map);
   }
 
-  /** What `makeFlyable` takes, for the plan that was asked for or else for the request's own path. */
-  toFly(planned?: Plan): { waypoints: readonly Point[]; settings: FlyableSettings } {
-    const waypoints = planned?.waypoints ?? this.#waypoints;
-    return { waypoints, settings: { ...settingsFor(this.#options, this.#map, waypoints[0]), ...this.#limits } };
-  }
-
-  write(points: readonly FlyablePoint[], planned?: Pick<Plan, "escape" | "partial">): MissionFile {
-    const file = writeMission(points, this.#options, this.#map);
-    return {
-      ...file,
-      warnings: [
-        ...file.warnings,
-        ...planned?.escape
-          ? [`The start is blocked, so the mission begins ${planned.escape.length.toFixed(2)} m from it.`]
-          : [],
-        ...planned?.partial ? ["The mission ends short of the goal, which cannot be reached."] : [],
-      ],
-    };
+  /** For the plan that was asked for, in the map's frame, or else for the request's own path. */
+  jobFor(planned?: Plan): MissionJob {
+    const { waypoints = this.#waypoints, escape, partial } = planned ?? {};
+    return { waypoints, escape, partial, limits: this.#limits, options: this.#options, map: this.#map };
   }
 }

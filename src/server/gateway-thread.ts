@@ -3,13 +3,14 @@ import type { Point } from "../geometry/point.ts";
 import type { GraphSummary } from "../graph/summary.ts";
 import { toFailure } from "../support/errors.ts";
 import { busy } from "./admission.ts";
-import { createApp, type Services } from "./app.ts";
+import { createApp } from "./app.ts";
 import { listen, type Listener } from "./listener.ts";
 import { Log } from "./log.ts";
 import type { GatewayOrder, GatewayReport, GatewaySetup } from "./messages.ts";
 import { Metrics } from "./metrics.ts";
 import { ObstacleKeeper } from "./obstacle-keeper.ts";
 import { PlannerLink } from "./planner-link.ts";
+import type { Services } from "./route-context.ts";
 
 const WARM_UP_REQUESTS = 24;
 

@@ -2,7 +2,8 @@
 import type { MessagePort } from "node:worker_threads";
 import type { Point } from "../geometry/point.ts";
 import type { GraphSummary } from "../graph/summary.ts";
-import type { FlyablePoint, FlyableSettings } from "../missions/flyable.ts";
+import type { MissionJob } from "../missions/mission-options.ts";
+import type { MissionFile } from "../missions/write-mission.ts";
 import type { Links, OnboardGraph } from "../planning/free-space.ts";
 import type { ShapeChange } from "../planning/live/obstacle-set.ts";
 import type { Plan, Query } from "../planning/plan.ts";
@@ -83,7 +84,7 @@ export type GatewayReport =
 export type PlannerOrder =
   | { kind: "plan"; id: number; query: Query; arrival: number; sentAt: number }
   | { kind: "validate"; id: number; waypoints: readonly Point[] }
-  | { kind: "fly"; id: number; waypoints: readonly Point[]; settings: FlyableSettings }
+  | { kind: "write"; id: number; job: MissionJob }
   | { kind: "change"; id: number; change: ShapeChange }
   | { kind: "cancel"; id: number }
   | { kind: "wrap up" }
@@ -94,5 +95,6 @@ export type PlannerReply =
   | { kind: "improved" | "finished"; id: number; plan: Plan }
   | { kind: "failed"; id: number; failure: Failure }
   | { kind: "validated"; id: number; validation: Validation }
-  | { kind: "flyable"; id: number; points: FlyablePoint[] }
+  // In a set for the same reason as a graph.
+  | { kind: "written"; id: number; sealed: Set<MissionFile> }
   | { kind: "synced" | "changed"; id: number };

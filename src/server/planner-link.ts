@@ -1,6 +1,7 @@
 import type { MessagePort } from "node:worker_threads";
 import type { Point } from "../geometry/point.ts";
-import type { FlyablePoint, FlyableSettings } from "../missions/flyable.ts";
+import type { MissionJob } from "../missions/mission-options.ts";
+import type { MissionFile } from "../missions/write-mission.ts";
 import { roundMs } from "../planning/job.ts";
 import type { ShapeChange } from "../planning/live/obstacle-set.ts";
 import { budgetExhausted, jitterAllowance, type Plan, type Query } from "../planning/plan.ts";
@@ -89,9 +90,10 @@ export class PlannerLink {
     return (reply as PlannerReply & { kind: "validated" }).validation;
   }
 
-  async makeFlyable(path: { waypoints: readonly Point[]; settings: FlyableSettings }): Promise<FlyablePoint[]> {
-    const reply = await this.#ask({ kind: "fly", id: this.#nextId++, ...path });
-    return (reply as PlannerReply & { kind: "flyable" }).points;
+  async writeMission(job: MissionJob): Promise<MissionFile> {
+    const reply = await this.#ask({ kind: "write", id: this.#nextId++, job });
+    const [file] = (reply as PlannerReply & { kind: "written" }).sealed;
+    return file;
   }
 
   /** Once this resolves, no path that this link gives crosses a new shape. */

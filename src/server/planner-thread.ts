@@ -1,7 +1,7 @@
 import process from "node:process";
 import { setImmediate } from "node:timers";
 import { type MessagePort, parentPort } from "node:worker_threads";
-import { makeFlyable } from "../missions/flyable.ts";
+import { writeMission } from "../missions/write-mission.ts";
 import { type Allowance, CpuGovernor } from "../planning/cpu-governor.ts";
 import { Airspace } from "../planning/live/airspace.ts";
 import { type Outcomes, Scheduler, type Settle } from "../planning/scheduler.ts";
@@ -66,10 +66,10 @@ class PlannerLoop {
           order.waypoints,
           this.#answer(order.id, (validation) => ({ kind: "validated", id: order.id, validation })),
         );
-      case "fly":
+      case "write":
         return this.#scheduler.examine(
-          (space) => makeFlyable(space, order.waypoints, order.settings),
-          this.#answer(order.id, (points) => ({ kind: "flyable", id: order.id, points })),
+          (space) => writeMission(space, order.job),
+          this.#answer(order.id, (file) => ({ kind: "written", id: order.id, sealed: new Set([file]) })),
         );
       case "change":
         return this.#scheduler.change(order.change, this.#answer(order.id, () => ({ kind: "changed", id: order.id })));

@@ -52,9 +52,9 @@ export function reply(context: Context, value: unknown, status = 200, headers: R
 }
 
 /** The file itself, so that `curl -o` saves it. A header holds only ASCII, so other characters are escaped. */
-export function replyWithMission({ text, contentType, extension, warnings }: MissionFile): Response {
+export function replyWithMission({ bytes, contentType, extension, warnings }: MissionFile): Response {
   const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  return new Response(text, {
+  return new Response(bytes, {
     headers: {
       "content-type": contentType,
       "content-disposition": `attachment; filename="mission${extension}"`,

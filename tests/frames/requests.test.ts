@@ -109,3 +109,26 @@ Deno.test("a frame that cannot be used is refused with the fix", () => {
     ]
   ) assert.throws(action, { code, message });
 });
+
+Deno.test("a wide box of degrees keeps to its parallels and meridians, which curve in the map", async () => {
+  const [latitude, longitude] = globe.toWgs84([80, 50, 0]);
+  const boxes = [
+    [{ min: [latitude, 179, 0], max: [-16, -179, 99] }, [80, 51.7, 39], [80, 48.3, 39]],
+    [{ min: [-17, 179, 0], max: [latitude, -179, 99] }, [80, 48.3, 39], [80, 51.7, 39]],
+    [{ min: [-21, longitude, 0], max: [-12, longitude + 3, 99] }, [81.7, 50, 39], [78.3, 50, 39]],
+  ];
+  const sky = { bounds: { extents: [0, 100, 0, 100, 0, 40] }, blocks: [] };
+  const planner = new Planner(await buildGraph(sky, { clearance: 1, resolution: 0.5, georeference }));
+  const set = (box) => planner.updateObstacles({ frame: "wgs84", set: [{ id: "zone", box }] });
+  for (const [box, inside, outside] of boxes) {
+    set(box);
+    assert.deepEqual([inside, outside].map((point) => planner.validate([point]).valid), [false, true]);
+  }
+  const many = Array.from({ length: 2000 }, (_, i) => ({ id: `zone${i}`, box: boxes[0][0] }));
+  assert.throws(() => planner.updateObstacles({ frame: "wgs84", set: many }), {
+    code: "too_large",
+    message: /In the map/,
+  });
+  const band = { min: [latitude, -180, 0], max: [-16, 180, 99] };
+  assert.throws(() => set(band), { code: "invalid_request", message: /spans more than 10 degrees/ });
+});

@@ -1,11 +1,16 @@
 import assert from "node:assert/strict";
-import { buildGraph, generateCity, saveGraph, serve } from "../../mod.ts";
+import { buildGraph, generateCity, saveGraph, serve, summariseGraph } from "../../mod.ts";
 import { Globe } from "../../src/geometry/georeference.ts";
+import { createApp } from "../../src/server/app.ts";
+import { Metrics } from "../../src/server/metrics.ts";
+import { readSettings } from "../../src/server/settings.ts";
 import { cellpath, PATIENT_MS } from "../support/service.ts";
 import { withFolder } from "../support-code/folder.ts";
 
 const georeference = { latitude: -35.3633, longitude: 149.1652, altitude: 584 }, globe = new Globe(georeference);
 const city = generateCity({ size: 100, height: 40 });
+// Room above the roofs.
+city.bounds.extents[5] = 50;
 const [start, goal, home] = [[0.5, 0.5, 5], [99.5, 99.5, 5], [0.5, 0.5, 0]].map((point) => globe.toWgs84(point));
 const ACROSS = { frame: "wgs84", start, goal, maxK: 2, budgetMs: PATIENT_MS };
 
@@ -48,6 +53,21 @@ Deno.test("frames and missions over HTTP", (test) =>
         assert.equal(reply.headers.get("content-disposition"), 'attachment; filename="mission.plan"');
         assert.match(JSON.parse(reply.headers.get("cellpath-warnings")).join(), /No home was given/);
         assert.equal((await reply.json()).fileType, "Plan");
+      });
+
+      await test.step("the longest missions, many at once, are written whole or told to wait", async () => {
+        const waypoints = Array.from(
+          { length: 2000 },
+          (_, i) => globe.toWgs84([1 + i % 2 * 3 + 4 * (i / 100 | 0), 1 + Math.abs(i % 200 - 100) * 0.9, 49.5]),
+        ).map((point) => point.map((at) => +at.toFixed(8)));
+        const client = async () => {
+          let reply;
+          do reply = await ask("POST", "/v1/mission", { frame: "wgs84", waypoints }); while (
+            reply.error?.code === "busy"
+          );
+          return reply.mission.items.length > 1900;
+        };
+        assert.deepEqual(await Promise.all(Array.from({ length: 8 }, client)), Array(8).fill(true));
       });
 
       await test.step("an obstacle in degrees is listed in any frame, and its path is no mission", async () => {
@@ -109,6 +129,7 @@ Deno.test("plan takes degrees and writes a mission and a picture, and validate r
       [["--mission", `${folder}/m.kml`], /tells no format/],
       [["--mission", graph, "--format", "csv"], /is the input/],
       [["--obstacles", `${folder}/bare.json`], /names no frame/],
+      [["--origin-autopilot", "px4"], /is for --frame ned with --origin/],
       [["--frame", "ned"], /--origin or --map-origin/],
       [["--frame", "map", "--previous", `${folder}/path.json`], /is in the frame "wgs84", not map/],
     ];
@@ -118,3 +139,27 @@ Deno.test("plan takes degrees and writes a mission and a picture, and validate r
       assert.equal(code, 2);
     }
   }));
+
+Deno.test("--origin-autopilot counts metres on that autopilot's sphere", () =>
+  withGraph(async (graph, folder) => {
+    const ned = ["--frame", "ned", "--origin", "-35.3633,149.1652,584", "--from", "0,0,-49", "--to", "90,0,-49"];
+    const mission = ["--mission", `${folder}/m.csv`, "--budget-ms", "99999"];
+    assert.equal((await cellpath("plan", graph, ...ned, "--origin-autopilot", "px4", ...mission)).code, 0);
+    const latitude = parseFloat((await Deno.readTextFile(`${folder}/m.csv`)).trim().split("\n").at(-1));
+    assert.ok(Math.abs(latitude - (-35.3633 + 90 / 6_371_000 * 180 / Math.PI)) < 3e-7);
+  }));
+
+Deno.test("obstacles that depend on the georeference wait while another one is loaded", async () => {
+  const summary = summariseGraph(await buildGraph(city, { georeference }));
+  const obstacles = { backlog: 0, edit: () => 1, list: () => ({ revision: 1, obstacles: [] }) };
+  const services = { summary: () => summary, isMoving: () => true, obstacles, metrics: new Metrics(), log: null };
+  const app = createApp(readSettings({}), services);
+  const statusOf = async (method, route, body) =>
+    (await app.request(`/v1/obstacles${route}`, { method, body: JSON.stringify(body) })).status;
+  const cylinder = { centre: start.slice(0, 2), radius: 1 };
+  for (const [frame, status] of [["wgs84", 503], ["map", 200]]) {
+    assert.equal(await statusOf("PUT", "/mast", { frame, cylinder }), status);
+    assert.equal(await statusOf("PATCH", "", { frame, set: [{ id: "mast", cylinder }] }), status);
+    assert.equal(await statusOf("GET", `?frame=${frame}`), status);
+  }
+});

@@ -1,6 +1,6 @@
 import { Globe } from "../../src/geometry/georeference.ts";
 import { makeFlyable } from "../../src/missions/flyable.ts";
-import { settingsFor } from "../../src/missions/mission-options.ts";
+import { checkOptions, settingsFor, withDefaults } from "../../src/missions/mission-options.ts";
 import { writeMission } from "../../src/missions/write-mission.ts";
 import { FreeSpace } from "../../src/planning/free-space.ts";
 import { runToEnd } from "../../src/support/sliced.ts";
@@ -12,17 +12,19 @@ export const ZURICH = { latitude: 47.3977, longitude: 8.5456, altitude: 488.3 };
 /** A world's free space, and what a mission needs to know of it. */
 export function siteOf(world, georeference = ZURICH) {
   const graph = graphOf(world);
-  return { graph, space: new FreeSpace(graph), georeference, clearance: world.clearance };
+  return { graph, space: new FreeSpace(graph), georeference, clearance: world.clearance, bounds: graph.bounds };
 }
 
 export function flyable(site, waypoints, options = {}, limits = {}) {
-  return runToEnd(makeFlyable(site.space, waypoints, { ...settingsFor(options, site, waypoints[0]), ...limits }));
+  return runToEnd(makeFlyable(site.space, waypoints, { ...settingsFor(withDefaults(options), site), ...limits }));
 }
 
 export const flyablePath = (...inputs) => flyable(...inputs).map(({ point }) => point);
 
-export function exported(site, waypoints, options = {}, limits = {}) {
-  return writeMission(flyable(site, waypoints, options, limits), options, site);
+export function exported(site, waypoints, options = {}, limits = {}, ends = {}) {
+  checkOptions(options, site);
+  const { bytes, ...file } = runToEnd(writeMission(site.space, { waypoints, limits, options, map: site, ...ends }));
+  return { ...file, text: new TextDecoder().decode(bytes) };
 }
 
 export const rowsOf = (text) => text.trimEnd().split("\n").slice(1).map((row) => row.split("\t").map(Number));

@@ -54,6 +54,7 @@ async function forEachPlanned(seed, worlds, limitsOf, check) {
         format: "waypoints",
         autopilot: random.next() < 0.5 ? "px4" : "ardupilot",
         altitude: random.next() < 0.5 ? "home" : "sea",
+        home: request.start,
       };
       if (!waypoints) continue;
       try {
@@ -184,7 +185,7 @@ Deno.test("ends that are on the lattice, or are fixed, do not move", () => {
 Deno.test("level flight on the floor stays level, unless no mission can hold that height", () => {
   const site = siteOf(WALL), level = ROUND_WALL.map(([x, y]) => [x, y, 0]), limits = { minZ: 0, maxZ: 0 };
   assert.deepEqual(flyablePath(site, level, {}, limits).map(([, , z]) => Math.abs(z) < 1e-9), [true, true, true, true]);
-  assert.throws(() => flyable(site, level, { autopilot: "ardupilot" }, limits), {
+  assert.throws(() => flyable(site, level, { autopilot: "ardupilot", home: level[0] }, limits), {
     code: "invalid_request",
     message: /minZ and maxZ/,
   });

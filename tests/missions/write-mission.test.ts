@@ -68,7 +68,7 @@ Deno.test("PX4 gets radii and a free yaw, and ArduCopter holds", () => {
   }
   const held = itemsOf({ autopilot: "ardupilot" }), holdsOf = ({ items }) => items.map(({ params }) => params[0]);
   assert.deepEqual(holdsOf(held), [0, 1, 1, 1, 1]);
-  assert.match(held.warnings[0], /stops at 4 of 4 waypoints.*WPNAV_RADIUS of 2 m/);
+  assert.match(held.warnings[0], /stops at 2 of the 2 waypoints.*WPNAV_RADIUS of 2 m.* to 100 cm/);
   assert.deepEqual(holdsOf(itemsOf({ autopilot: "ardupilot", cornerShare: 1 })), [0, 0, 0, 0, 0]);
   assert.deepEqual(holdsOf(itemsOf({ autopilot: "ardupilot", autopilotRadius: 1 })), [0, 0, 0, 0, 0]);
 });
@@ -138,7 +138,8 @@ Deno.test("a take-off is refused under a roof, behind a wall, below the map, or 
   refuses([2, 21, 1], "unsafe_path", /^The climb from home/);
   refuses([21, 3, 1], "unsafe_path", /^The leg from above home/);
   refuses([3, 3, -20], "unsafe_path", /^The climb from home/);
-  refuses(undefined, "invalid_request", /home that is below/);
+  refuses(undefined, "invalid_request", /Give home/);
+  refuses(PATH[0], "invalid_request", /home that is below/);
 });
 
 Deno.test("warnings name a missing home, a missing take-off, a low one, and no clearance", () => {
@@ -150,6 +151,46 @@ Deno.test("warnings name a missing home, a missing take-off, a low one, and no c
   const bare = siteOf({ ...WORLD, clearance: 0 });
   assert.match(warningsOf({}, bare), /no clearance/);
   assert.ok(itemsOf({}, PATH, bare).items.every(({ params: [hold, radius] }) => hold > 0 && radius === 0.05));
+});
+
+Deno.test("with no home, altitudes are above the sea, and are never counted from a guess", () => {
+  const { items, warnings } = itemsOf({ home: undefined });
+  assert.deepEqual([items[0].frame, Math.round(100 * items[0].z)], [0, 49730]);
+  assert.match(warnings.join(), /above sea level.* 488.3 m/);
+  assert.throws(() => textOf({ home: undefined, altitude: "home" }), { code: "invalid_request", message: /Give home/ });
+});
+
+Deno.test("a home whose height was not counted from the sea is doubted", () => {
+  const home = [3, 3, -ZURICH.altitude];
+  assert.match(itemsOf({ home }).warnings.join(), /Home is 488 m below the whole map/);
+  assert.deepEqual(itemsOf({ home, altitude: "sea" }).warnings, []);
+});
+
+Deno.test("holds at the ends are no cause for a warning", () => {
+  for (const autopilot of ["px4", "ardupilot"]) {
+    const { items, warnings } = itemsOf({ autopilot, cornerShare: 0.25 }, [[3, 3, 9], [3, 12, 9]]);
+    assert.deepEqual([items.at(-2).params[0] > 0, warnings], [true, []]);
+  }
+});
+
+Deno.test("PX4 stops at the near end of an escape that slants upwards, so that it does not climb first", () => {
+  const itemsWith = (from, options) => {
+    const escape = { from, to: PATH[0], length: gap(from, PATH[0]) };
+    return JSON.parse(exported(SITE, PATH, { format: "items", home: HOME, ...options }, {}, { escape }).text).items;
+  };
+  const [near, ...rest] = itemsWith([4, 3, 8]);
+  assert.ok(gap(new Globe(ZURICH).toMap([near.x / 1e7, near.y / 1e7, 489.3 + near.z]), [4, 3, 8]) < 0.01);
+  assert.deepEqual([near.seq, near.params[0], near.waypoint], [0, 2, null]);
+  assert.deepEqual(rest.map((item, seq) => ({ ...item, seq })), itemsOf({}).items);
+  const others = [[[3, 3, 8], {}], [[4, 3, 10], {}], [[4, 3, 8], { autopilot: "ardupilot" }], [[4, 3, 8], {
+    takeoff: true,
+  }]];
+  for (const [from, options] of others) assert.deepEqual(itemsWith(from, options), itemsOf(options).items);
+});
+
+Deno.test("a .plan file is laid out as JSON.stringify does it", () => {
+  const text = textOf({});
+  assert.equal(text, `${JSON.stringify(JSON.parse(text), null, 2)}\n`);
 });
 
 Deno.test("with no georeference, CSV is in the map's frame and the other formats name the fix", () => {

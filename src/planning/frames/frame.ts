@@ -5,7 +5,7 @@ import type { CellGraph } from "../../graph/cell-graph.ts";
 import { CellpathError } from "../../support/errors.ts";
 import { fields, numberFrom } from "../../support/validate.ts";
 import { PointSchema } from "../schemas.ts";
-import { AUTOPILOTS, type Conversion, nedOnEarth, nedOnMap } from "./ned.ts";
+import { type Autopilot, AUTOPILOTS, type Conversion, nedOnEarth, nedOnMap } from "./ned.ts";
 
 export const FRAMES = ["map", "ned", "wgs84"] as const;
 
@@ -20,7 +20,7 @@ export interface NedOrigin {
   /** With `map`: degrees clockwise from the map's y axis to the estimator's north. The default is true north, or 0. */
   readonly heading?: number;
   /** With `wgs84`: count metres on this autopilot's sphere, as its local positions do, and not true metres. */
-  readonly autopilot?: typeof AUTOPILOTS[number];
+  readonly autopilot?: Autopilot;
 }
 
 /** What a request's points are, and so its reply's. */

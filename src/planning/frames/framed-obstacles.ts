@@ -1,6 +1,7 @@
 // Obstacles in the caller's frame. They are kept in the map's.
-import type { Point2 } from "../../geometry/outline.ts";
+import type { Polygon } from "../../geometry/outline.ts";
 import { type Box, type Point, pointOf } from "../../geometry/point.ts";
+import { CellpathError } from "../../support/errors.ts";
 import { fields, validate } from "../../support/validate.ts";
 import {
   columnOf,
@@ -10,11 +11,15 @@ import {
   parseEdit,
   type Shape,
 } from "../live/keep-out.ts";
-import type { ObstacleList } from "../live/obstacle-set.ts";
+import { MAX_TOTAL_CORNERS, type ObstacleList } from "../live/obstacle-set.ts";
+import { outlineOfDegrees } from "./degree-box.ts";
 import { Frame, FRAME_FIELDS, type PlacedMap } from "./frame.ts";
 import { carryHeights, carryOutline, withoutAntimeridian } from "./framed-requests.ts";
 
 type Convert = (point: Point) => Point;
+
+/** The outline that a box takes if it becomes a prism, before it is converted. */
+type OutlineOf = (box: Box) => Polygon;
 
 /** What a flat box is widened by to become a prism, which needs an area: about a millimetre. */
 const HAIR_METRES = 1e-3, HAIR_DEGREES = 1e-8;
@@ -26,8 +31,20 @@ export function editInMap(request: unknown, map: PlacedMap): ObstacleEdit {
   const { frame: name, origin, ...edit } = parseEdit(withoutAntimeridian(request, map));
   const frame = new Frame({ frame: name, origin }, map);
   if (frame.name === "map") return edit;
-  const hair = frame.name === "wgs84" ? HAIR_DEGREES : HAIR_METRES;
-  const set = edit.set?.map((one) => carry(one, frame, (point) => frame.toMap(point, `A point of ${one.id}`), hair));
+  const mapCorners = carryOutline((point) => frame.fromMap(point), cornersOf(map.bounds));
+  let corners = 0;
+  const set = edit.set?.map((one) => {
+    const outlineOf = frame.name === "wgs84"
+      ? (box: Box): Polygon => outlineOfDegrees(widened(box, HAIR_DEGREES), mapCorners, one.id)
+      : outlineOfMetres;
+    const carried = carry(one, frame, (point) => frame.toMap(point, `A point of ${one.id}`), outlineOf);
+    // Counted as they come, since a short request of wide boxes could fill the heap with corners.
+    if ((corners += carried.prism?.polygon.length ?? 0) <= MAX_TOTAL_CORNERS) return carried;
+    throw new CellpathError(
+      "too_large",
+      `In the map these obstacles have over ${MAX_TOTAL_CORNERS} corners. Send fewer.`,
+    );
+  });
   // Checked again, since the state file will hold these and must open.
   return parseEdit({ ...edit, set });
 }
@@ -43,13 +60,18 @@ export function obstacleInMap(id: string, request: unknown, map: PlacedMap): Obs
 export function listInFrame(list: ObstacleList, choice: unknown, map: PlacedMap): ObstacleList {
   const asked = validate(FrameChoiceSchema, choice, "the request"), frame = new Frame(asked, map);
   if (asked.frame === undefined) return list;
-  const inFrame = (one: Obstacle): Obstacle => carry(one, frame, (point) => frame.fromMap(point), HAIR_METRES);
+  const inFrame = (one: Obstacle): Obstacle => carry(one, frame, (point) => frame.fromMap(point), outlineOfMetres);
   return { ...list, obstacles: frame.name === "map" ? list.obstacles : list.obstacles.map(inFrame), frame: frame.name };
 }
 
 /** Corners are converted, and edges run straight between them. A radius is always in metres. */
-function carry({ box, cylinder, prism, ...rest }: Obstacle, frame: Frame, convert: Convert, hair: number): Obstacle {
-  if (box) return { ...rest, ...carryBox(box, frame, convert, hair) };
+function carry(
+  { box, cylinder, prism, ...rest }: Obstacle,
+  frame: Frame,
+  convert: Convert,
+  outlineOf: OutlineOf,
+): Obstacle {
+  if (box) return { ...rest, ...carryBox(box, frame, convert, outlineOf) };
   const { minZ, maxZ } = carryHeights(frame, convert, (cylinder ?? prism)!);
   const heights = { ...minZ !== undefined && { minZ }, ...maxZ !== undefined && { maxZ } };
   return cylinder
@@ -61,9 +83,9 @@ function carry({ box, cylinder, prism, ...rest }: Obstacle, frame: Frame, conver
 }
 
 /** A box stays one if the frames' axes are parallel, and becomes a prism if not. */
-function carryBox({ min, max }: Box, frame: Frame, convert: Convert, hair: number): Shape {
-  const cornersOf = (box: Box) => carryOutline(convert, columnOf({ box }).outline as Point2[]);
-  const isParallel = cornersOf({ min, max })
+function carryBox({ min, max }: Box, frame: Frame, convert: Convert, outlineOf: OutlineOf): Shape {
+  const polygon = carryOutline(convert, outlineOf({ min, max }));
+  const isParallel = polygon.length === 4 && carryOutline(convert, cornersOf({ min, max }))
     .every(([x, y], i, corners) => x === corners.at(i - 1)![0] || y === corners.at(i - 1)![1]);
   if (isParallel) {
     const [a, b] = [convert(min), convert(max)];
@@ -71,11 +93,17 @@ function carryBox({ min, max }: Box, frame: Frame, convert: Convert, hair: numbe
       box: { min: pointOf((axis) => Math.min(a[axis], b[axis])), max: pointOf((axis) => Math.max(a[axis], b[axis])) },
     };
   }
-  const widened = pointOf((axis) => Math.max(max[axis], min[axis] + hair));
-  return {
-    prism: {
-      polygon: cornersOf({ min, max: widened }),
-      ...carryHeights(frame, convert, { minZ: min[2], maxZ: max[2] }),
-    },
-  };
+  return { prism: { polygon, ...carryHeights(frame, convert, { minZ: min[2], maxZ: max[2] }) } };
+}
+
+function cornersOf(box: Box): Polygon {
+  return columnOf({ box }).outline as Polygon;
+}
+
+function widened({ min, max }: Box, hair: number): Box {
+  return { min, max: pointOf((axis) => Math.max(max[axis], min[axis] + hair)) };
+}
+
+function outlineOfMetres(box: Box): Polygon {
+  return cornersOf(widened(box, HAIR_METRES));
 }

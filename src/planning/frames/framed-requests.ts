@@ -1,7 +1,7 @@
 // Plans and validations in the caller's frame. The planner itself knows only the map's.
 import { wrapDegrees } from "../../geometry/local-plane.ts";
 import type { Polygon } from "../../geometry/outline.ts";
-import { clamp, type Point } from "../../geometry/point.ts";
+import { type Box, clamp, type Point } from "../../geometry/point.ts";
 import { CellpathError } from "../../support/errors.ts";
 import { parsePlanRequest, type Plan, type PlanRequest, type Query } from "../plan.ts";
 import { parseValidateRequest, type Validation } from "../validation.ts";
@@ -117,6 +117,9 @@ export function withoutAntimeridian(request: unknown, { georeference }: PlacedMa
   const visit = (value: unknown, isOutline: boolean, depth: number): unknown => {
     if (typeof value !== "object" || value === null || depth > OUTLINE_DEPTH) return value;
     if (!Array.isArray(value)) {
+      // Wrapped, a box from -180 to 180 would have no width.
+      const { min, max } = value as Partial<Box>;
+      if (Array.isArray(min) && Array.isArray(max) && min[1] <= max[1]) return value;
       const entries = Object.entries(value);
       return Object.fromEntries(
         entries.map(([key, one]) => [key, visit(one, OUTLINE_FIELDS.includes(key), depth + 1)]),

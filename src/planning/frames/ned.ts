@@ -4,6 +4,8 @@ import type { Point } from "../../geometry/point.ts";
 
 export const AUTOPILOTS = ["px4", "ardupilot"] as const;
 
+export type Autopilot = typeof AUTOPILOTS[number];
+
 export interface Conversion {
   toMap(point: Point): Point;
   fromMap(point: Point): Point;
@@ -27,7 +29,7 @@ export function nedOnMap([x0, y0, z0]: Point, heading: number): Conversion {
 }
 
 /** North, east and down from a place on Earth. Down is a difference of altitudes, as both autopilots have it. */
-export function nedOnEarth(globe: Globe, origin: Point, autopilot?: typeof AUTOPILOTS[number]): Conversion {
+export function nedOnEarth(globe: Globe, origin: Point, autopilot?: Autopilot): Conversion {
   const [latitude, longitude, altitude] = origin;
   const plane: Plane = autopilot === "ardupilot"
     ? ardupilotPlane(latitude, longitude)
