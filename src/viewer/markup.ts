@@ -102,10 +102,13 @@ export function pageMarkup(graphName: string): string {
       ${choice("autopilot", "Autopilot", { px4: "PX4", ardupilot: "ArduPilot" })}
     </div>
     <div class="row">
-      ${choice("altitude", "Altitude above", { home: "Home", sea: "Sea level" })}
-      <div class="field"><label for="home">Home</label><input id="home" placeholder="at the start" ${TYPED}></div>
+      ${choice("altitude", "Altitude above", { sea: "Sea level", home: "Home" })}
+      <div class="field"><label for="home">Home</label><input id="home" placeholder="x, y, z" ${TYPED}></div>
     </div>
-    <button id="download" disabled>Download</button>
+    <div class="row">
+      <label class="layer"><input type="checkbox" id="takeoff">Take off from home</label>
+      <button id="download" class="field" disabled>Download</button>
+    </div>
     <p id="no-georeference" class="hint" hidden>This map has no place on Earth, so it gives CSV only. For the others,
       build it with <code>--origin LAT,LON,ALT</code>.</p>
     <ul id="warnings" aria-live="polite"></ul>
@@ -116,7 +119,7 @@ export function pageMarkup(graphName: string): string {
   <div>
     <p id="status" role="status">Pick or type a start and a goal, then press Plan.</p>
     <dl>
-      ${figure("length", "Length")}${figure("bound", "Lower bound")}${figure("gap", "Above the bound")}
+      ${figure("length", "Length")}${figure("bound", "Lower bound")}${figure("gap", "Gap")}
       ${figure("first", "First path")}${figure("turns", "Waypoints")}${figure("cells", "Cells crossed")}
     </dl>
   </div>

@@ -19,7 +19,7 @@ export async function launchBrowser(flags = []) {
   return Object.assign(browser, { [Symbol.asyncDispose]: () => browser.close() });
 }
 
-/** Runs in the page. It notes each draw call's number of instances, under the frame that it belongs to. */
+/** Runs in the page. It notes each draw call's number of vertices, under the frame that it belongs to. */
 function countDraws() {
   const frames = globalThis.framesDrawn = [], context = WebGL2RenderingContext.prototype;
   let frame = null;
@@ -27,7 +27,7 @@ function countDraws() {
     const draw = context[name];
     context[name] = function (...args) {
       if (!frame) frames.push(frame = []), queueMicrotask(() => frame = null);
-      frame.push(name.endsWith("Instanced") ? args.at(-1) : 1);
+      frame.push(args[name.includes("Arrays") ? 2 : 1] * (name.endsWith("Instanced") ? args.at(-1) : 1));
       return draw.apply(this, args);
     };
   }
@@ -37,7 +37,10 @@ function countDraws() {
 export async function openPage(browser, url, viewport = { width: 1000, height: 720 }) {
   const page = Object.assign(await browser.newPage({ viewport }), { faults: [] });
   page.setDefaultTimeout(40_000);
-  page.on("console", (message) => message.type() === "error" && page.faults.push(message.text()));
+  page.on("console", (message) => {
+    // WebGL reports a call that failed as a mere warning.
+    if (message.type() === "error" || /INVALID_/.test(message.text())) page.faults.push(message.text());
+  });
   page.on("pageerror", (error) => page.faults.push(String(error)));
   page.on(
     "request",

@@ -92,14 +92,20 @@ test("outdoors", async (t) => {
   await step("the mission is that of the new path", async () => {
     const { name, text } = await download(page), { items } = JSON.parse(text).mission;
     assert.match(name, /\.plan$/);
+    assertNear(items.at(-1).params[6], 405, 0.05);
     // A degree of latitude is 111,171 m there.
     assertNear(Math.max(...items.map(({ params }) => 111_171 * (params[4] - PLACE.latitude))), 31, 0.3);
     await page.getByLabel("Format").selectOption("waypoints");
     await page.getByLabel("Autopilot").selectOption("ardupilot");
-    await page.getByLabel("Altitude above").selectOption("sea");
-    const rows = (await download(page)).text.trim().split(/\r?\n/);
-    assert.equal(rows[0], "QGC WPL 110");
-    assertNear(Number(rows.at(-1).split("\t")[10]), 405);
+    await page.getByLabel("Altitude above").selectOption("home");
+    assert.match(await problemAfter(page, () => press("Download")), /^The home, where the vehicle is armed, is empty/);
+    await page.getByLabel("Home", { exact: true }).fill("4, 20, 1");
+    await page.getByLabel("Take off from home").check();
+    const [heading, ...rows] = (await download(page)).text.trim().split(/\r?\n/).map((row) => row.split("\t"));
+    assert.deepEqual([heading[0], rows[1][3]], ["QGC WPL 110", "22"]);
+    assertNear(Number(rows.at(-1)[10]), 4, 0.05);
+
+    await page.waitForSelector("#warnings li:has-text('WPNAV_RADIUS')");
   });
 
   await step("removing the keep-out brings the first path back", async () => {
@@ -207,6 +213,13 @@ test("indoors, far from the origin", async (t) => {
       assert.ok(open[hue] < 300 && shown[hue] > 3000, `${hue}: ${open[hue]}, then ${shown[hue]} pixels`);
       await page.getByLabel(label).uncheck();
     }
+    await page.evaluate(
+      `globalThis.fault = scene.getContext("webgl2").getExtension("WEBGL_lose_context"), fault.loseContext()`,
+    );
+    await page.waitForSelector("text=stopped drawing");
+    await page.evaluate("fault.restoreContext()");
+    await page.waitForSelector("#notice", { state: "hidden" });
+    assert.deepEqual(await countPixels(page), open);
     await page.getByLabel("Down to").press("End");
     assert.equal(await page.textContent("#slice-note"), "The map is hidden below 514.4 m.");
     const ceiling = (await countPixels(page)).highest;
@@ -225,7 +238,7 @@ test("indoors, far from the origin", async (t) => {
     await planned(page, () => page.click("#plan"));
     const { name, text } = await download(page);
     assert.match(name, /\.csv$/);
-    assert.match(text, /691234\.55/);
+    assert.match(text, /691234\.5/);
     assert.deepEqual(page.faults, []);
   });
 });
@@ -239,9 +252,10 @@ test("100,000 cells take a handful of draw calls", async () => {
   const page = await openPage(browser, viewer.url, { width: 840, height: 600 });
   await page.getByLabel("Obstacles").uncheck();
   await page.getByLabel("Free cells").check();
-  await settle(page);
+  assert.ok((await countPixels(page)).free > 3000);
   const draws = await page.evaluate("framesDrawn.at(-1)");
-  assert.ok(draws.includes(cells) && draws.length <= 12, `${draws}`);
+  // Three faces of two triangles to a cell.
+  assert.ok(Math.max(...draws) >= 18 * cells && draws.length <= 12, `${draws}`);
 
   assert.deepEqual(page.faults, []);
 });

@@ -1,15 +1,16 @@
 import {
   Color,
   CustomBlending,
+  DataTexture,
   DoubleSide,
   Float32BufferAttribute,
   Group,
   InstancedBufferGeometry,
-  InstancedInterleavedBuffer,
-  InterleavedBufferAttribute,
   Mesh,
   MinEquation,
+  RGIntegerFormat,
   ShaderMaterial,
+  UnsignedShortType,
   type Vector2,
 } from "../../deps/three.ts";
 import { boxCount, type Boxes } from "../../geometry/boxes.ts";
@@ -33,8 +34,19 @@ export interface Look {
   readonly rank: number;
 }
 
+/**
+ * Boxes to an instance, and to a row of their texture. An instance has a fixed cost, above all in software, that one
+ * box of twelve vertices does not repay.
+ */
+const BATCH = 128, ROW = 5 * BATCH;
+
+/** The most boxes that a layer can have. With more it would draw none. */
+export function layerCapacity(context: WebGL2RenderingContext): number {
+  return ROW * context.getParameter(context.MAX_TEXTURE_SIZE);
+}
+
 const VERTEX_SHADER = `
-attribute vec3 low, high;
+uniform highp usampler2D boxes;
 uniform vec2 slice;
 varying vec3 fromLow, toHigh;
 varying float height;
@@ -42,6 +54,11 @@ flat varying vec3 facing;
 flat varying float isCut, tint;
 
 void main() {
+  int box = ${BATCH} * gl_InstanceID + gl_VertexID / 12;
+  ivec2 texel = ivec2(3 * (box % ${ROW}), box / ${ROW});
+  vec2 middle = vec2(texelFetch(boxes, texel + ivec2(1, 0), 0).xy);
+  vec3 low = vec3(texelFetch(boxes, texel, 0).xy, middle.x);
+  vec3 high = vec3(middle.y, texelFetch(boxes, texel + ivec2(2, 0), 0).xy);
   vec3 from = vec3(low.xy, max(low.z, slice.x)), to = vec3(high.xy, min(high.z, slice.y));
   // Of each two opposite faces only one can be seen, and without perspective it is the same one for every box.
   vec3 isHighSide = step(0.0, vec3(viewMatrix[0][2], viewMatrix[1][2], viewMatrix[2][2]));
@@ -51,7 +68,7 @@ void main() {
   height = place.z;
   facing = normal * (2.0 * isHighSide - 1.0);
   isCut = float(facing.z > 0.0 ? high.z > slice.y : facing.z < 0.0 && low.z < slice.x);
-  tint = fract(float(gl_InstanceID % 4096) * 0.618034);
+  tint = fract(float(box % 4096) * 0.618034);
   gl_Position = from.z < to.z ? projectionMatrix * viewMatrix * vec4(place, 1.0) : vec4(2.0, 2.0, 2.0, 1.0);
 }`;
 
@@ -87,6 +104,8 @@ void main() {
 
 /** Any number of boxes in one draw call, or in two for a shell, straight from the graph file's integers. */
 export class BoxLayer extends Group {
+  readonly #geometry = batchOfBoxes();
+  readonly #boxes: { value: DataTexture | null } = { value: null };
   readonly #paint: ShaderMaterial;
   readonly #meshes: Mesh[];
 
@@ -95,7 +114,7 @@ export class BoxLayer extends Group {
     const paint = this.#paint = new ShaderMaterial({
       vertexShader: VERTEX_SHADER,
       fragmentShader: FRAGMENT_SHADER,
-      uniforms: { ...heights, colour: { value: new Color(colour) }, opacity: { value: opacity } },
+      uniforms: { ...heights, boxes: this.#boxes, colour: { value: new Color(colour) }, opacity: { value: opacity } },
       defines: { SOLID: kind === "solid", GLASS: kind === "glass", OUTLINED: outlined },
       // The darker of the two, so that a hundred panes tint no more than one.
       ...kind === "glass" && { blending: CustomBlending, blendEquation: MinEquation },
@@ -109,7 +128,7 @@ export class BoxLayer extends Group {
     // A shell's depth is drawn first, so that only its nearest faces are painted, and not those between its boxes.
     const depthOnly = Object.assign(paint.clone(), { colorWrite: false, uniforms: paint.uniforms });
     this.#meshes = (kind === "shell" ? [depthOnly, paint] : [paint]).map((material, pass) =>
-      Object.assign(new Mesh(undefined, material), { frustumCulled: false, renderOrder: 2 * rank + pass })
+      Object.assign(new Mesh(this.#geometry, material), { frustumCulled: false, renderOrder: 10 * rank + pass })
     );
     this.add(...this.#meshes);
     this.setBoxes(boxes);
@@ -121,24 +140,26 @@ export class BoxLayer extends Group {
   }
 
   setBoxes(boxes: Boxes): void {
-    const geometry = threeFaces(), corners = new InstancedInterleavedBuffer(boxes, 6);
-    geometry.setAttribute("low", new InterleavedBufferAttribute(corners, 3, 0));
-    geometry.setAttribute("high", new InterleavedBufferAttribute(corners, 3, 3));
-    geometry.instanceCount = boxCount(boxes);
-    this.#meshes[0].geometry.dispose();
-    for (const mesh of this.#meshes) Object.assign(mesh, { geometry, visible: boxes.length > 0 });
+    // The rest of the last row is boxes of no height, which are not drawn.
+    const rows = Math.max(Math.ceil(boxCount(boxes) / ROW), 1), padded = new Uint16Array(6 * ROW * rows);
+    padded.set(boxes);
+    const texture = new DataTexture(padded, 3 * ROW, rows, RGIntegerFormat, UnsignedShortType);
+    this.#boxes.value?.dispose();
+    this.#boxes.value = Object.assign(texture, { needsUpdate: true });
+    this.#geometry.instanceCount = Math.ceil(boxCount(boxes) / BATCH);
+    for (const mesh of this.#meshes) mesh.visible = boxes.length > 0;
   }
 }
 
-/** The faces of a unit cube that meet at its low corner. */
-function threeFaces(): InstancedBufferGeometry {
+/** For each box, the three faces of a unit cube that meet at its low corner. */
+function batchOfBoxes(): InstancedBufferGeometry {
   const positions: number[] = [], normals: number[] = [], indices: number[] = [];
-  for (let axis = 0; axis < 3; axis++) {
+  for (let face = 0; face < 3 * BATCH; face++) {
     for (let corner = 0; corner < 4; corner++) {
-      positions.push(...[0, 0, 0].with((axis + 1) % 3, corner & 1).with((axis + 2) % 3, corner >> 1));
-      normals.push(...[0, 0, 0].with(axis, 1));
+      positions.push(...[0, 0, 0].with((face + 1) % 3, corner & 1).with((face + 2) % 3, corner >> 1));
+      normals.push(...[0, 0, 0].with(face % 3, 1));
     }
-    indices.push(...[0, 1, 2, 2, 1, 3].map((corner) => 4 * axis + corner));
+    indices.push(...[0, 1, 2, 2, 1, 3].map((corner) => 4 * face + corner));
   }
   return new InstancedBufferGeometry().setIndex(indices)
     .setAttribute("position", new Float32BufferAttribute(positions, 3))

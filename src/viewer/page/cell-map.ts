@@ -1,4 +1,5 @@
 import { boxCount, type Boxes, totalVolume } from "../../geometry/boxes.ts";
+import type { Georeference } from "../../geometry/georeference.ts";
 import { type GridFrame, toMetres, toVoxels } from "../../geometry/grid-frame.ts";
 import { clamp, distance, type Point, pointOf } from "../../geometry/point.ts";
 import { SegmentRegion } from "../../geometry/regions.ts";
@@ -15,7 +16,7 @@ interface Contents extends GridFrame, Record<BoxField | "edges", Uint8Array> {
   readonly max: Point;
   readonly clearance: number;
   readonly unknown: UnknownSpace;
-  readonly georeference: { readonly latitude: number; readonly longitude: number } | null;
+  readonly georeference: Georeference | null;
 }
 
 /** In voxels. A path touches many cells at its turns, and crosses only those that it stays in for longer than this. */
@@ -28,7 +29,7 @@ export class CellMap {
   readonly extent: Point;
   readonly clearance: number;
   readonly unknown: UnknownSpace;
-  readonly georeference: Contents["georeference"];
+  readonly georeference: Georeference | null;
   readonly boxes: Readonly<Record<BoxField, Boxes>>;
   readonly freeIndex: BoxIndex;
   readonly occupiedIndex: BoxIndex;

@@ -73,7 +73,7 @@ export class KeepOutPanel {
   #itemFor({ id, cylinder, box }: Obstacle): HTMLElement {
     const remove = html("button", { type: "button", "aria-label": `Remove ${id}` }, "Remove");
     remove.onclick = () => attempt(() => this.#edit({ remove: [id] }));
-    const shape = cylinder ? `${cylinder.radius} m around ${writeNumbers(cylinder.centre)}` : box ? "a box" : "a prism";
+    const shape = cylinder ? `${cylinder.radius} m at ${writeNumbers(cylinder.centre)}` : box ? "a box" : "a prism";
     return html("li", {}, html("span", {}, `${id}: ${shape}`), remove);
   }
 

@@ -4,6 +4,7 @@ import type { Box } from "../../geometry/point.ts";
 import { toFailure } from "../../support/errors.ts";
 import { tidy } from "../ticks.ts";
 import { call } from "./api.ts";
+import { layerCapacity } from "./box-layer.ts";
 import { CellMap } from "./cell-map.ts";
 import { byId, oncePerFrame, say } from "./dom.ts";
 import { builtUpBox, findCeilingCut, suggestEnds } from "./first-sight.ts";
@@ -18,8 +19,10 @@ import { RoutePanel } from "./route-panel.ts";
 import { METHOD_COLOURS, Runs } from "./runs.ts";
 import { type Bearing, Stage } from "./stage.ts";
 
-const NO_WEBGL = "This browser has no WebGL 2, so the map cannot be drawn. Turn on its hardware acceleration, or use " +
-  "another. You can still type a start and a goal, plan, and download the mission.";
+const NO_WEBGL =
+  "This browser has no WebGL 2, so the map cannot be drawn. Turn on its hardware acceleration, or use another.";
+const TOO_LARGE = "This map has more cells than the graphics card can draw. Build it at a coarser resolution.";
+const STILL_WORKS = "You can still type a start and a goal, plan, and download the mission.";
 
 /** Of a run's earlier paths, the first and this many of the latest are drawn. */
 const TRAIL = 6;
@@ -61,17 +64,24 @@ async function start(): Promise<void> {
   suggestEnds(map, builtUp, ceiling)?.forEach((point, i) => route.setEnd(i ? "goal" : "start", map.inMetres(point)));
   showRuns();
   await keepOuts.refresh();
-  say("notice", view ? "" : NO_WEBGL);
+
   byId("controls").inert = false;
 }
 
 function openView(map: CellMap, builtUp: Box, isIndoors: boolean): MapView | null {
   const canvas = byId<HTMLCanvasElement>("scene"),
     context = canvas.getContext("webgl2", { antialias: false, depth: false });
-  if (!context) {
+  if (!context || Object.values(map.boxes).some((boxes) => boxCount(boxes) > layerCapacity(context))) {
     canvas.hidden = byId("views").hidden = true;
+    say("notice", `${context ? TOO_LARGE : NO_WEBGL} ${STILL_WORKS}`);
     return null;
   }
+  say("notice", "");
+  canvas.addEventListener(
+    "webglcontextlost",
+    () => say("notice", "The graphics card has stopped drawing. Reload the page."),
+  );
+  canvas.addEventListener("webglcontextrestored", () => say("notice", ""));
   const view = new MapView(map, new Stage(canvas, context, map.extent), builtUp);
   // A long map lies across the screen, and rooms are seen from high enough to look over their walls.
   const [x, y] = map.extent, facing = y > 1.5 * x ? 90 : 0, isLong = Math.max(x / y, y / x) > 1.5;
@@ -107,6 +117,7 @@ function describe({ extent, frame: { resolution }, clearance, georeference }: Ce
     georeference
       ? `near ${georeference.latitude.toFixed(4)}°, ${georeference.longitude.toFixed(4)}°`
       : "no georeference",
+    ...georeference ? [`z = 0 is ${tidy(georeference.altitude)} m above sea level`] : [],
   ].join("  ·  ");
 }
 

@@ -30,8 +30,11 @@ function chosen(id: string): string {
   return byId<HTMLSelectElement>(id).value;
 }
 
-function typedHome(): number[] | undefined {
-  return chosen("home").trim() ? readNumbers(chosen("home"), 3, "home") : undefined;
+function autopilotChoices(): object {
+  const altitude = chosen("altitude"), takeoff = byId<HTMLInputElement>("takeoff").checked;
+  const hasHome = altitude === "home" || takeoff || chosen("home").trim() !== "";
+  const home = hasHome ? readNumbers(chosen("home"), 3, "home, where the vehicle is armed,") : undefined;
+  return { autopilot: chosen("autopilot"), altitude, home, takeoff };
 }
 
 function isForAutopilot(): boolean {
@@ -39,7 +42,9 @@ function isForAutopilot(): boolean {
 }
 
 function showAutopilotChoices(): void {
-  for (const id of ["autopilot", "altitude", "home"]) byId<HTMLSelectElement>(id).disabled = !isForAutopilot();
+  for (const id of ["autopilot", "altitude", "home", "takeoff"]) {
+    byId<HTMLSelectElement>(id).disabled = !isForAutopilot();
+  }
 }
 
 async function download({ path }: Runs): Promise<void> {
@@ -52,9 +57,7 @@ async function download({ path }: Runs): Promise<void> {
       "The keep-outs have changed, and this path is no longer safe. Plan again.",
     );
   }
-  const choices = isForAutopilot() &&
-    { autopilot: chosen("autopilot"), altitude: chosen("altitude"), home: typedHome() };
-  const reply = await call("POST", "v1/mission", { waypoints, format, ...choices });
+  const reply = await call("POST", "v1/mission", { waypoints, format, ...isForAutopilot() && autopilotChoices() });
   const name = /filename="([^"]+)"/.exec(reply.headers.get("content-disposition") ?? "")?.[1] ?? `mission.${format}`;
   const href = URL.createObjectURL(await reply.blob());
   html("a", { href, download: name }).click();

@@ -33,13 +33,14 @@ export interface Stroke {
   readonly showsThrough: boolean;
 }
 
-/** Layers of boxes come between these two. */
-const BEFORE_LAYERS = 1, AFTER_LAYERS = 100;
+/** The order of drawing. A layer of boxes has ten times its rank, so these two come after the glass and before the shells. */
+const KEEP_OUTS = 12, LINES = 14;
+const ON_TOP = 100;
 
 /** Materials stay, since there are few, and three.js would compile a disposed one's program again. */
 const materials = new Map<string, LineMaterial>();
 const KEEP_OUT_FILL = new MeshBasicMaterial({ transparent: true, opacity: 0.3, depthWrite: false });
-const KEEP_OUT_EDGE = new LineBasicMaterial();
+const KEEP_OUT_EDGE = new LineBasicMaterial({ transparent: true, depthWrite: false });
 
 export function replaceShapes(group: Group, shapes: readonly Object3D[]): void {
   for (const child of group.children) (child as Mesh).geometry.dispose();
@@ -57,7 +58,7 @@ export function strokes(lines: readonly (readonly Point[])[], stroke: Stroke): O
     materials.set(key, new LineMaterial({ color, linewidth, opacity, ...blending }));
   }
   const segments = new LineSegments2(new LineSegmentsGeometry().setPositions(ends), materials.get(key));
-  return [Object.assign(segments, { renderOrder: showsThrough ? AFTER_LAYERS : BEFORE_LAYERS })];
+  return [Object.assign(segments, { renderOrder: showsThrough ? ON_TOP : LINES })];
 }
 
 /** The edges of the map's bounds, and a grid under a box. On the map's floor the grid has a sheet, unseen from below. */
@@ -99,5 +100,6 @@ export function keepOutShapes(map: CellMap, obstacle: Obstacle): Object3D[] {
     bottom,
   );
   for (const material of [KEEP_OUT_FILL, KEEP_OUT_EDGE]) material.color.set(COLOURS.keepOut);
-  return [new Mesh(solid, KEEP_OUT_FILL), new LineSegments(new EdgesGeometry(solid, 20), KEEP_OUT_EDGE)];
+  return [new Mesh(solid, KEEP_OUT_FILL), new LineSegments(new EdgesGeometry(solid, 20), KEEP_OUT_EDGE)]
+    .map((part) => Object.assign(part, { renderOrder: KEEP_OUTS }));
 }

@@ -1,5 +1,6 @@
 import {
   Box3,
+  Color,
   ColorManagement,
   LinearSRGBColorSpace,
   OrbitControls,
@@ -44,7 +45,7 @@ export class Stage {
     ColorManagement.enabled = false;
     this.#renderer = new WebGLRenderer({ canvas, context });
     this.#renderer.outputColorSpace = LinearSRGBColorSpace;
-    this.#renderer.setClearColor("#f4f6f9");
+    this.scene.background = new Color("#f4f6f9");
     this.#diagonal = norm(...extent);
     this.#camera.up.set(0, 0, 1);
     this.#camera.near = 0;
