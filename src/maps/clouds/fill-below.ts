@@ -14,7 +14,8 @@ export function checkColumns([width, depth]: Point): void {
   if (width * depth <= MOST_COLUMNS) return;
   throw new CellpathError(
     "too_large",
-    `The map is ${width} × ${depth} voxels across, and --fill-below takes ${MOST_COLUMNS} at most. Use a coarser --resolution.`,
+    `The map is ${width} × ${depth} voxels across, and --fill-below takes ${MOST_COLUMNS} at most. ` +
+      "Use a coarser --resolution.",
   );
 }
 
