@@ -1,5 +1,4 @@
 import type { Command } from "../deps/commander.ts";
-import type { Mission } from "../missions/repair/mission.ts";
 import type { RepairOptions } from "../missions/repair/repair-options.ts";
 import { CellpathError, quotePath } from "../support/errors.ts";
 import { example, parseNumber, parseTriple, refuseToOverwrite } from "./arguments.ts";
@@ -9,6 +8,7 @@ import { print, tell } from "./output.ts";
 interface Flags extends RepairOptions {
   output?: string;
   obstacles?: string;
+  fence?: string;
   json?: boolean;
 }
 
@@ -19,9 +19,11 @@ export function addRepair(program: Command): void {
     .argument("<MISSION>", "a QGroundControl .plan or a QGC WPL 110 file")
     .option("-o, --output <FILE>", "where to write the repaired mission; without it, only report")
     .option("--obstacles <FILE>", "a JSON list of keep-outs, or what GET /v1/obstacles answered")
+    .option("--fence <FILE>", "a geofence to honour besides the mission's own, as QGC WPL rows or a .plan")
     .option("--home <LAT,LON,ALT>", "where the vehicle is armed, above sea level (default: the file's)", parseTriple)
     .option("--autopilot <NAME>", "px4 or ardupilot (default: the file's)")
     .option("--corner-share <N>", "the share of the clearance that a cut corner may use (default: 0.5)", parseNumber)
+    .option("--autopilot-radius <M>", "ArduCopter's WPNAV_RADIUS, or PX4's NAV_ACC_RAD (default: 2)", parseNumber)
     .option("--budget-ms <N>", "the time to plan each detour (default: 200)", parseNumber)
     .option("--json", "print the report as JSON")
     .addHelpText("after", example("repair site.cellgraph inspection.plan -o repaired.plan"))
@@ -31,10 +33,11 @@ export function addRepair(program: Command): void {
 async function repair(
   graphPath: string,
   path: string,
-  { output, obstacles, json, ...flags }: Flags,
+  { output, obstacles, fence, json, ...flags }: Flags,
   command: Command,
 ): Promise<void> {
   const { loadGraph } = await import("../graph/graph-file.ts");
+  const { readMission, withFence } = await import("../missions/repair/read-mission.ts");
   const { repairMission } = await import("../missions/repair/repair-mission.ts");
   const { parseRepairOptions } = await import("../missions/repair/repair-options.ts");
   const { countOf, describeReport } = await import("../missions/repair/report.ts");
@@ -42,8 +45,10 @@ async function repair(
   const { writeFileAtomically } = await import("../support/files.ts");
   const { addObstacles } = await import("./inputs.ts");
   const options = await withFlagNames(flagsOf(command), () => parseRepairOptions(flags));
-  for (const input of [graphPath, path, obstacles]) if (input && output) await refuseToOverwrite(input, output);
-  const mission = await loadMission(path), graph = await loadGraph(graphPath);
+  for (const input of [graphPath, path, obstacles, fence]) if (input && output) await refuseToOverwrite(input, output);
+  const own = await load(path, readMission);
+  const mission = fence === undefined ? own : await load(fence, (bytes) => withFence(own, bytes));
+  const graph = await loadGraph(graphPath);
   if (!graph.georeference) {
     throw new CellpathError(
       "no_georeference",
@@ -65,12 +70,12 @@ async function repair(
   if (unsafe > 0 || isUnchecked) Deno.exitCode = 1;
 }
 
-async function loadMission(path: string): Promise<Mission> {
-  const { MAX_MISSION_BYTES, readMission } = await import("../missions/repair/read-mission.ts");
+async function load<Result>(path: string, read: (bytes: Uint8Array) => Result): Promise<Result> {
+  const { MAX_MISSION_BYTES } = await import("../missions/repair/read-mission.ts");
   const { readWholeFile } = await import("../support/files.ts");
   const bytes = await readWholeFile(path, MAX_MISSION_BYTES, "Split the mission.");
   try {
-    return readMission(bytes);
+    return read(bytes);
   } catch (error) {
     throw error instanceof CellpathError
       ? new CellpathError(error.code, `${quotePath(path)}: ${error.message}`)

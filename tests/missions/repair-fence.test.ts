@@ -76,6 +76,14 @@ for (const [format, write] of Object.entries(WRITERS)) {
     assert.match(repair(write(ACROSS, [[true, rectangle(1, 1, 79, 59)]])).leg(2, 3).message, /Its end breaks/);
   });
 
+  Deno.test(`${format}: a fence in a file of its own is honoured with the mission's, and is not written`, () => {
+    const fence = write([], [[true, rectangle(0.5, 19, 99, 70)]]),
+      { track, text } = assertRepaired(wpl(ACROSS), { fence });
+    assert.ok(least(track, (_, y) => y) > 29);
+    assert.doesNotMatch(text, /\t5001\t/);
+    assert.equal(repair(write(ACROSS, [[true, [50, -60], 101]]), { fence }).leg(2, 3).status, "unsafe");
+  });
+
   Deno.test(`${format}: the fence holds off the map and at heights that are not known`, () => {
     const terrain = [TAKE_OFF, at(16, 30, 30, 10, [0, 0, 0, 0], 10)];
     assert.equal(repair(write(terrain, [[false, [20, 30], 3]])).leg(1, 2).status, "unsafe");
@@ -87,6 +95,13 @@ for (const [format, write] of Object.entries(WRITERS)) {
 Deno.test("the one polygon of an old plan is an inclusion zone", () => {
   const geoFence = { version: 1, polygon: rectangle(1, 1, 70, 59).map((corner) => degrees(...corner)) };
   assert.match(repair(plan(ACROSS, { geoFence })).leg(2, 3).message, /Its end breaks/);
+});
+
+Deno.test("a polygon that counts one corner too many is used, with a warning", () => {
+  const fence = wpl(rectangle(1, 1, 70, 59).map((corner) => at(5001, ...corner, 0, [5, 0, 0, 0])));
+  const { leg, warnings } = repair(wpl(ACROSS), { fence });
+  assert.match(leg(2, 3).message, /Its end breaks/);
+  assert.match(`${warnings}`, /The inclusion polygon on line 3 of the fence file counts 5 corners, but has 4/);
 });
 
 Deno.test("a file that is only a fence is told apart", () => {

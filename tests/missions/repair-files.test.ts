@@ -7,6 +7,7 @@ import { withFolder } from "../support-code/folder.ts";
 import { launch } from "../support/service.ts";
 import {
   act,
+  assertRepaired,
   at,
   CLEARANCE,
   FLOOR,
@@ -14,6 +15,7 @@ import {
   gapTo,
   go,
   homePlace,
+  itemsOf,
   ORIGIN,
   plan,
   repair,
@@ -52,7 +54,10 @@ Deno.test("a file is written back in the form that it came in", () => {
 });
 
 Deno.test("a plan keeps every byte, and its new items take unused ids", () => {
-  const items = ITEMS.map((item, i) => ({ ...simple(item, [9, 2, 3, 40, 5, 6][i]), 'odd"]': [{ params: null }] }));
+  const items = ITEMS.with(4, act(177, 40, 2)).map((item, i) => ({
+    ...simple(item, [9, 2, 3, 40, 5, 6][i]),
+    'odd"]': [{ params: null }],
+  }));
   const before = plan(items, { big: "BIG", 7: 1 }).replace('"BIG"', "12345678901234567890.10"),
     { text } = repair(before);
   const start = before.lastIndexOf("{", before.indexOf('"doJumpId": 3'));
@@ -60,6 +65,16 @@ Deno.test("a plan keeps every byte, and its new items take unused ids", () => {
   const ids = JSON.parse(text).mission.items.map(({ doJumpId }) => doJumpId);
   assert.ok(ids.length > 6 && new Set(ids).size === ids.length);
   assert.deepEqual(JSON.parse(repair(JSON.stringify(JSON.parse(before))).text), JSON.parse(text));
+});
+
+Deno.test("a plan's jump leads to the same item whether its target is taken for an id or a position", () => {
+  const Items = [go(20, 10), act(206, 5), go(20, 30)].map((item, i) => simple(item, i + 2));
+  const survey = { type: "ComplexItem", complexItemType: "survey", TransectStyleComplexItem: { Items } };
+  const rest = [go(80, 30), go(80, 55), act(177, 5, 2), RTL].map((item, i) => simple(item, i + 5));
+  const items = itemsOf(assertRepaired(plan([TAKE_OFF, survey, ...rest])).text);
+  assert.ok(items.length > 8);
+  assert.deepEqual(items.map(({ id }) => id), items.map((_, i) => i + 1));
+  assert.deepEqual(items[items.at(-2).params[0] - 1].params, rest[0].params);
 });
 
 Deno.test("rows keep their text and their comments, and only numbers and jump targets change", () => {
@@ -96,7 +111,8 @@ Deno.test("a bad file gets a message that names the place", () => {
     [wpl([TAKE_OFF, act(177, 9, 1)]), /line 4 leads to row 9/],
     [wpl(ITEMS).replace("\n3\t", "\n7\t"), /not numbered in order/],
     [wpl([TAKE_OFF, act(601, 9, 1)]), /tag 9/],
-    [wpl([TAKE_OFF, corner, corner, corner]), /polygon on line 4 .* 4 corners/],
+    [wpl([TAKE_OFF, corner, corner]), /polygon on line 4 .* 4 corners/],
+    [wpl([TAKE_OFF, ...Array(7).fill(corner)]), /polygon on line 8 .* 4 corners/],
     [plan([TAKE_OFF, act(177, 9, 1)]), /doJumpId 9/],
     [plan([TAKE_OFF, [16, 3, 0, 0]]), /item 2.*seven params/],
     [plan([[16, 3, 0, 0, 0, 0, "47", 8, 5]]), /item 1, params\[4\] must be a number or null/],
@@ -165,7 +181,12 @@ Deno.test("the repair command", (t) =>
 
     await t.step("fails if a leg stays unsafe or none can be checked, and refuses bad input", async () => {
       await save("crane.json", JSON.stringify([{ id: "crane", cylinder: { centre: [80, 30], radius: 1 } }]));
+      await save("fence", wpl([at(5004, 80, 30, 0, [3, 0, 0, 0])]));
       const cases = [
+        ["site mission --fence fence", 1, /Its end breaks the exclusion circle on line 3 of the fence file/],
+        ["site mission --fence mission", 1, /"mission": This file has no geofence/],
+        ["site mission --fence fence -o fence", 2, /is the input/],
+        ["site mission --autopilot-radius 0", 2, /--autopilot-radius must be/],
         ["site mission -o out --obstacles crane.json", 1, /STILL UNSAFE[^]*keep-out "crane"/],
         ["site mission --home -33.9,151.2,900", 1, /No leg could be checked/],
         ["nowhere mission", 1, /no_georeference.*--origin/],

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { decompose } from "../../src/decomposition/decompose.ts";
 import { Globe } from "../../src/geometry/georeference.ts";
 import { BitGrid } from "../../src/grid/bit-grid.ts";
-import { readMission } from "../../src/missions/repair/read-mission.ts";
+import { readMission, withFence } from "../../src/missions/repair/read-mission.ts";
 import { repairMission } from "../../src/missions/repair/repair-mission.ts";
 import { Planner } from "../../src/planning/planner.ts";
 
@@ -65,13 +65,14 @@ function graphOf(boxes) {
 
 const graphs = new Map();
 
-export function repair(file, { boxes = [FLOOR, TOWER], obstacles = [], ...options } = {}) {
+export function repair(file, { boxes = [FLOOR, TOWER], obstacles = [], fence, ...options } = {}) {
   if (!graphs.has(`${boxes}`)) graphs.set(`${boxes}`, graphOf(boxes));
   // Each reading of this clock is a step later, so a busy machine changes no result.
   let now = 0;
   const planner = new Planner(graphs.get(`${boxes}`), { clock: () => now += 0.1 });
   planner.updateObstacles({ set: obstacles });
-  const mission = readMission(typeof file === "string" ? new TextEncoder().encode(file) : file);
+  const own = readMission(typeof file === "string" ? new TextEncoder().encode(file) : file);
+  const mission = fence ? withFence(own, new TextEncoder().encode(fence)) : own;
   const { report, file: bytes } = repairMission(planner, ORIGIN, mission, options);
   const summary = report.legs.map(({ from, to, kind, status }) => `${from}>${to} ${kind} ${status}`);
   const leg = (from, to) => report.legs.find((leg) => leg.from === `${from}` && leg.to === `${to}`);

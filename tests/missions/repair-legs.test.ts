@@ -322,7 +322,8 @@ Deno.test("a landing pattern's approach is rerouted, and its circle and its slop
 });
 
 Deno.test("a corner at a detour's end is tightened only where cutting it is unsafe", () => {
-  const items = [TAKE_OFF, go(10, 5), go(57.3, 17.7), go(57.3, 55)], boxes = [FLOOR, TOWER, [30, 8, 0, 34, 14, 30]];
+  const items = [at(22, 10, 30, 10), go(10, 5), go(57.3, 17.7), go(57.3, 55)],
+    boxes = [FLOOR, TOWER, [30, 8, 0, 34, 14, 30]];
   const corner = (text) => itemsOf(text).at(-2).params.slice(0, 2);
   const px4 = assertRepaired(plan(items), { boxes });
   assert.match(px4.changes.join(), /^Item 3 gets an acceptance radius/);
@@ -356,6 +357,34 @@ Deno.test("a tight corner between safe legs is warned of and left alone", () => 
     { text, warnings } = repair(before);
   assert.equal(text, before);
   assert.match(`${warnings}`, /corner at item 3 may be cut/);
+});
+
+Deno.test("the autopilot's own radius decides which corners are too tight", () => {
+  const file = plan([at(22, 10, 30, 10), go(10, 16), go(59, 16), go(59, 55)]);
+  for (const autopilot of ["px4", "ardupilot"]) {
+    assert.deepEqual(repair(file, { autopilot }).warnings, []);
+    assert.match(`${repair(file, { autopilot, autopilotRadius: 10 }).warnings}`, /corner at item 3 may be cut/);
+  }
+  const { text } = repair(wpl([TAKE_OFF, WEST, EAST]), { autopilot: "ardupilot", autopilotRadius: 0.3 });
+  assert.deepEqual(new Set(itemsOf(text).map(({ params: [hold] }) => hold)), new Set([0]));
+});
+
+Deno.test("zeros for a position are warned of on PX4, which takes them as they are", () => {
+  const file = plan([at(22, 10, 30, 10), WEST, here(19, 10), here(21)]);
+  assert.match(`${repair(file).warnings}`, /PX4 may fly to latitude 0.*item 3, 4\./);
+  assert.deepEqual(repair(file, { autopilot: "ardupilot" }).warnings, []);
+});
+
+Deno.test("rows name no vehicle, so the report says what it was taken to be", () => {
+  assert.match(`${repair(wpl([TAKE_OFF, WEST, here(21)])).warnings}`, /Item 3 was checked as a copter lands/);
+  const { warnings, legs } = repair(wpl([here(84, 10), at(19, 20, 30, 10, [5, 0, 0, 0])]));
+  assert.match(`${warnings}`, /has wings/);
+  assert.equal(legs.at(-1).status, "unchecked");
+});
+
+Deno.test("a detour that passes under something says so", () => {
+  const { leg } = assertRepaired(wpl([TAKE_OFF, WEST, EAST]), { boxes: [FLOOR, [45, 0, 9, 55, 60, 30]] });
+  assert.match(leg(2, 3).message, /It dips 4\.0 m below both ends/);
 });
 
 Deno.test("a detour's own corners suit the autopilot, or both if none is named", () => {

@@ -23,6 +23,7 @@ export const COMMAND = {
   landStart: 189,
   tag: 600,
   jumpToTag: 601,
+  vtolTransition: 3000,
   fenceReturnPoint: 5000,
   inclusionVertex: 5001,
   exclusionVertex: 5002,
@@ -81,6 +82,10 @@ export function isMove(command: number): boolean {
 
 export function isLanding(command: number): boolean {
   return command === COMMAND.land || command === COMMAND.vtolLand;
+}
+
+export function isVtol(command: number): boolean {
+  return command === COMMAND.vtolTakeOff || command === COMMAND.vtolLand || command === COMMAND.vtolTransition;
 }
 
 export function isJump(command: number): boolean {

@@ -9,15 +9,14 @@ import type { Departure, Leg } from "./trace-legs.ts";
 import type { Item } from "./mission.ts";
 import { type Flight, SAME_PLACE } from "./moves.ts";
 
-/** In metres. PX4's NAV_ACC_RAD for a copter, and ArduCopter's WPNAV_RADIUS. */
-const DEFAULT_RADIUS = 2;
-
 /** The most lines that are tried across one corner. */
 const MAX_LINES = 16;
 
 export interface Cornering {
   /** Both, if it is not known which will fly the mission. */
   readonly autopilots: readonly Flight["autopilot"][];
+  /** In metres. PX4's NAV_ACC_RAD for a copter, or ArduCopter's WPNAV_RADIUS. */
+  readonly autopilotRadius: number;
   /** How many metres from a safe path the vehicle may be. */
   readonly cut: number;
 }
@@ -25,8 +24,8 @@ export interface Cornering {
 type Turn = readonly [from: Point, corner: Point, to: Point];
 
 /** Corners that suit each of the autopilots. */
-export function cornersFor(points: readonly FlyablePoint[], { autopilots, cut }: Cornering): Corner[] {
-  const plans = autopilots.map((autopilot) => planCorners(points, { autopilot, autopilotRadius: DEFAULT_RADIUS, cut }));
+export function cornersFor(points: readonly FlyablePoint[], { autopilots, ...rest }: Cornering): Corner[] {
+  const plans = autopilots.map((autopilot) => planCorners(points, { autopilot, ...rest }));
   return points.map((_, i) => strictest(plans.map((corners) => corners[i])));
 }
 
@@ -38,8 +37,8 @@ export function findCutCorners(site: Site, legs: readonly Leg[], cornering: Corn
     if (item?.command !== COMMAND.waypoint || !out.isFirst || !isFlownStraight(out)) continue;
     for (const into of arrivals.get(out.hop.departure)?.filter(isFlownStraight) ?? []) {
       const turn: Turn = [into.start, into.end, out.end], hold = item.params[0] || 0;
-      const radius = item.params[1] > 0 ? item.params[1] : DEFAULT_RADIUS;
       for (const autopilot of cornering.autopilots) {
+        const radius = autopilot === "px4" && item.params[1] > 0 ? item.params[1] : cornering.autopilotRadius;
         const points = turn.map((point) => ({ point, isKept: true }));
         const [, safe] = cornersFor(points, { ...cornering, autopilots: [autopilot] });
         const isTightEnough = hold >= safe.hold && (autopilot === "ardupilot" || radius <= safe.radius);
@@ -69,7 +68,7 @@ function isCutUnsafe(site: Site, turn: Turn, autopilot: Flight["autopilot"], rad
   if (findTrouble(site, turn)) return false;
   const lines = Math.min(Math.ceil(2 * radius / site.airspace.graph.frame.resolution), MAX_LINES);
   return Array.from({ length: lines }, (_, i) => (i + 1) / lines).some((share) => {
-    const line = autopilot === "px4" ? earlyTurn(turn, share * radius) : blend(turn, share * DEFAULT_RADIUS);
+    const line = (autopilot === "px4" ? earlyTurn : blend)(turn, share * radius);
     const offset = (point: Point): number =>
       Math.min(distanceToLeg(point, from, corner), distanceToLeg(point, corner, to));
     const far = partBeyond(line, offset, cut);

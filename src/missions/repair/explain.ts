@@ -1,7 +1,7 @@
 // Puts what a repair found into a report's words.
 import { distance, pathLength } from "../../geometry/point.ts";
 import { checkLeg, findBreach, findTrouble, type Verdict } from "./check-leg.ts";
-import { isJump } from "./commands.ts";
+import { COMMAND, hasPlace, isJump } from "./commands.ts";
 import type { Detour } from "./detours.ts";
 import type { Job } from "./job.ts";
 import { isTakeOff } from "./moves.ts";
@@ -46,10 +46,13 @@ export function reportLeg(
 
 function describeDetour({ start, end, kind }: Leg, { points, pointsBack, isNearFence }: Detour): string {
   const longer = pathLength([start, ...points, end]) - distance(start, end);
-  const rise = Math.max(...points.map(([, , z]) => z)) - Math.max(start[2], end[2]);
+  const heights = points.map(([, , z]) => z);
+  const rise = Math.max(...heights) - Math.max(start[2], end[2]),
+    dip = Math.min(start[2], end[2]) - Math.min(...heights);
   return [
     `The detour has ${points.length} waypoint${points.length === 1 ? "" : "s"} and is ${longer.toFixed(1)} m longer.`,
     ...rise >= 0.1 ? [`It rises ${rise.toFixed(1)} m above both ends.`] : [],
+    ...dip >= 0.1 ? [`It dips ${dip.toFixed(1)} m below both ends.`] : [],
     ...kind === "curve" ? ["It is flown in straight lines, in the place of the curve."] : [],
     ...isNearFence ? ["It may keep less than the clearance from the fence."] : [],
     ...pointsBack.length > 0
@@ -74,6 +77,20 @@ export function assumptions(
   if (flight.vehicle === "plane" || flight.vehicle === "vtol") {
     said.push("The vehicle has wings, so its turns are far wider than the corners of the lines that were checked.");
   }
+  const landing = mission.items.find(({ command }) => command === COMMAND.land);
+  if (!flight.vehicle && landing) {
+    said.push(
+      `The file names no vehicle. Item ${landing.name} was checked as a copter lands, and not as a plane glides.`,
+    );
+  }
+  const zeros = mission.items.filter(({ command, params }) => hasPlace(command) && params[4] === 0 && params[5] === 0);
+  if (flight.autopilot === "px4" && zeros.length > 0) {
+    said.push(
+      `A position of zeros was checked as "here", but PX4 may fly to latitude 0, longitude 0. ` +
+        `Give a position to item ${zeros.map(({ name }) => name).join(", ")}.`,
+    );
+  }
+  for (const { name, warning } of mission.zones) if (warning) said.push(`T${name.slice(1)} ${warning}`);
   if (clearance === 0) {
     said.push("The graph has no clearance, so a safe leg may touch obstacles. Build it with --clearance.");
   }

@@ -19,9 +19,12 @@ export function childSpans(text: string, start: number): Map<string | number, Sp
   }
 }
 
-/** The span of the value that a path leads to, from the object or list that opens at `start`. */
-export function spanAt(text: string, start: number, ...path: (string | number)[]): Span {
-  return path.reduce<Span>((span, key) => childSpans(text, span.start).get(key)!, { start, end: text.length });
+/** The span of the value that a path leads to, if any, from the object or list that opens at `start`. */
+export function spanAt(text: string, start: number, ...path: (string | number)[]): Span | undefined {
+  return path.reduce<Span | undefined>(
+    (span, key) => span && "{[".includes(text[span.start]) ? childSpans(text, span.start).get(key) : undefined,
+    { start, end: text.length },
+  );
 }
 
 function endOfString(text: string, opening: number): number {

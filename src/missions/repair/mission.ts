@@ -29,6 +29,8 @@ export interface Zone {
   readonly name: string;
   readonly isInclusion: boolean;
   readonly outline: Outline;
+  /** What is odd about it in its file. It follows the name. */
+  readonly warning?: string;
 }
 
 /** Both go by entry. */
@@ -69,8 +71,4 @@ export function homeFrom(place: Point): Point | null {
 export function refuseMoreThan(limit: number, count: number, things: string): void {
   if (count <= limit) return;
   throw new CellpathError("too_large", `The mission has more than ${limit} ${things}. Split it into smaller ones.`);
-}
-
-export function onlyAFence(): CellpathError {
-  return invalidMission("This is a geofence with no mission to repair. Give a mission, with the fence added to it.");
 }

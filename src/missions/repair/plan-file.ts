@@ -13,23 +13,22 @@ import {
   type Item,
   MAX_ITEMS,
   type Mission,
-  onlyAFence,
   refuseMoreThan,
   type Zone,
 } from "./mission.ts";
 import { expandPattern } from "./patterns.ts";
 import { parsePart, PlanFile, SimpleItem } from "./plan-schema.ts";
-import type { SourceText, Splice } from "./source-text.ts";
+import type { SourceText, Span, Splice } from "./source-text.ts";
 
 type Plan = v.InferOutput<typeof PlanFile>;
 
 /** @throws CellpathError `invalid_mission` or `too_large`. */
 export function readPlanFile(source: SourceText): Mission {
-  const json = parseJson(source.text);
-  if (json.fileType === "GeoFence") throw onlyAFence();
-  const { mission, geoFence } = parsePart(PlanFile, json, "the plan"), zones = readZones(geoFence ?? {});
-  if (!mission?.items.length && zones.length > 0) throw onlyAFence();
-  if (!mission) throw invalidMission('This JSON file has no "mission". Give a .plan saved by QGroundControl.');
+  const json = parseJson(source.text), plan = json.fileType === "GeoFence" ? { geoFence: json } : json;
+  const { mission = { items: [] }, geoFence } = parsePart(PlanFile, plan, "the plan");
+  if (!("mission" in json) && !geoFence) {
+    throw invalidMission('This JSON file has no "mission". Give a .plan saved by QGroundControl.');
+  }
   const { items, lastId } = readItems(mission.items),
     [latitude, longitude, altitude] = mission.plannedHomePosition ?? [];
   return {
@@ -38,8 +37,8 @@ export function readPlanFile(source: SourceText): Mission {
     autopilot: AUTOPILOTS.find((name) => FIRMWARE[name] === mission.firmwareType) ?? null,
     vehicle: vehicleOf(mission.vehicleType ?? 0),
     items,
-    zones,
-    write: (edits) => source.spliced(splicesFor(edits, source.text, lastId)),
+    zones: readZones(geoFence ?? {}),
+    write: (edits) => source.spliced(splicesFor(edits, source.text, items, lastId)),
   };
 }
 
@@ -96,22 +95,48 @@ function readZones({ polygon = [], polygons = [], circles = [] }: NonNullable<Pl
   ];
 }
 
-/** New waypoints take ids that no item has, so neither a jump nor its target changes. */
-function splicesFor({ insertions, params }: Edits, text: string, lastId: number): Splice[] {
-  const list = spanAt(text, text.indexOf("{"), "mission", "items"), entries = childSpans(text, list.start);
+/**
+ * QGroundControl finds a jump's target by its id, but Mission Planner takes that id for a position. Where the two agree
+ * they must go on agreeing, so all items are numbered afresh. Otherwise new waypoints take ids that no item has.
+ */
+function splicesFor({ insertions, params }: Edits, text: string, items: readonly Item[], lastId: number): Splice[] {
+  if (insertions.size === 0) return [];
+  const list = spanAt(text, text.indexOf("{"), "mission", "items")!, entries = childSpans(text, list.start);
   const first = entries.get(0)!, gap = text.slice(list.start + 1, first.start);
   const inner = /^\s*/.exec(text.slice(first.start + 1, first.end))![0], indent = inner.slice(gap.length);
   const format = (json: object): string =>
     /[\r\n]/.test(gap) ? JSON.stringify(json, null, indent).replaceAll("\n", gap) : JSON.stringify(json);
-  return [
-    ...[...insertions].sort(([a], [b]) => a - b).map(([entry, waypoints]) => {
-      const added = waypoints.map((waypoint) => format(simpleItem({ ...waypoint, seq: ++lastId }))),
-        next = entries.get(entry);
-      const start = next?.start ?? entries.get(entry - 1)!.end;
-      return { start, end: start, text: (next ? [...added, ""] : ["", ...added]).join(`,${gap}`) };
-    }),
-    ...[...params].flatMap(([entry, values]) =>
-      [...values].map(([i, value]) => ({ ...spanAt(text, entries.get(entry)!.start, "params", i), text: `${value}` }))
-    ),
-  ];
+  const jumps = items.filter(({ command }) => command === COMMAND.jump);
+  const isRenumbered = jumps.length > 0 &&
+    jumps.every(({ params: [id], target, pattern }) => !pattern && id === target! + 1);
+  const splices: Splice[] = [], positions: number[] = [], parts = Map.groupBy(items, ({ entry }) => entry);
+  const set = (span: Span | undefined, value: number): void => {
+    if (span) splices.push({ ...span, text: `${value}` });
+  };
+  for (let entry = 0, position = 0; entry <= entries.size; entry++) {
+    const next = entries.get(entry), start = next?.start ?? entries.get(entry - 1)!.end;
+    const added = (insertions.get(entry) ?? []).map((waypoint) =>
+      format(simpleItem({ ...waypoint, seq: isRenumbered ? ++position : ++lastId }))
+    );
+    splices.push({ start, end: start, text: (next ? [...added, ""] : ["", ...added]).join(`,${gap}`) });
+    for (const [i, value] of params.get(entry) ?? []) set(spanAt(text, start, "params", i), value);
+    if (!next || !isRenumbered) continue;
+    const ids = idSpans(text, next);
+    parts.get(entry)!.forEach((_, i) => {
+      positions.push(++position);
+      set(ids[i], position);
+    });
+  }
+  for (const { entry, target } of isRenumbered ? jumps : []) {
+    set(spanAt(text, entries.get(entry)!.start, "params", 0), positions[target!]);
+  }
+  return splices;
+}
+
+/** Where an entry has its id, or those of the items that it lists. */
+function idSpans(text: string, entry: Span): (Span | undefined)[] {
+  const listed = spanAt(text, entry.start, "TransectStyleComplexItem", "Items");
+  return (listed && text[listed.start] === "[" ? [...childSpans(text, listed.start).values()] : [entry]).map((
+    { start },
+  ) => spanAt(text, start, "doJumpId"));
 }

@@ -1,6 +1,14 @@
 import { isCircle } from "../../geometry/outline.ts";
 import { COMMAND, datumOf, hasPlace, isMove } from "./commands.ts";
-import { invalidMission, isOnEarth, type Item, MAX_FENCE_POINTS, type Mission, refuseMoreThan } from "./mission.ts";
+import {
+  invalidMission,
+  isOnEarth,
+  type Item,
+  MAX_FENCE_POINTS,
+  type Mission,
+  refuseMoreThan,
+  type Zone,
+} from "./mission.ts";
 import { readPlanFile } from "./plan-file.ts";
 import { SourceText } from "./source-text.ts";
 import { readWaypointsFile } from "./waypoints-file.ts";
@@ -16,19 +24,41 @@ const MAX_ALTITUDE = 80_000;
  * @throws CellpathError `invalid_mission` or `too_large`.
  */
 export function readMission(bytes: Uint8Array): Mission {
-  const source = new SourceText(bytes);
-  const mission = /^\s*\{/.test(source.text) ? readPlanFile(source) : readWaypointsFile(source);
-  const { items, zones, home } = mission;
+  const mission = readFile(bytes), { items, zones, home } = mission;
   if (!items.some(({ command }) => isMove(command))) {
-    throw invalidMission("The mission has no item that moves the vehicle. Give one with waypoints.");
+    throw invalidMission(
+      zones.length > 0
+        ? "This is a geofence with no mission to repair. Give a mission, and this file as --fence."
+        : "The mission has no item that moves the vehicle. Give one with waypoints.",
+    );
   }
   if (home) checkPlace(home, "Home");
   for (const { command, frame, params, name } of items) {
     if (hasPlace(command) && datumOf(frame)) checkPlace(params.slice(4, 7).map((value) => value || 0), `Item ${name}`);
   }
+  return { ...mission, items: withTagsResolved(items), zones: limited(zones) };
+}
+
+/**
+ * The mission with the zones of another file too, as ArduPilot's ground stations save a fence apart.
+ *
+ * @throws CellpathError `invalid_mission` or `too_large`.
+ */
+export function withFence(mission: Mission, bytes: Uint8Array): Mission {
+  const zones = readFile(bytes).zones.map((zone) => ({ ...zone, name: `${zone.name} of the fence file` }));
+  if (zones.length > 0) return { ...mission, zones: limited([...mission.zones, ...zones]) };
+  throw invalidMission("This file has no geofence. Give a plan that has one, or rows with the commands 5001 to 5004.");
+}
+
+function readFile(bytes: Uint8Array): Mission {
+  const source = new SourceText(bytes);
+  return /^\s*\{/.test(source.text) ? readPlanFile(source) : readWaypointsFile(source);
+}
+
+function limited(zones: readonly Zone[]): readonly Zone[] {
   const points = zones.reduce((sum, { outline }) => sum + (isCircle(outline) ? 1 : outline.length), 0);
   refuseMoreThan(MAX_FENCE_POINTS, points, "points in its fence");
-  return { ...mission, items: withTagsResolved(items) };
+  return zones;
 }
 
 export function isInRange(place: readonly number[]): boolean {

@@ -31,8 +31,8 @@ export function repairMission(
   const site = { airspace, fence: new Geofence(mission.zones, globe) };
   const usual = mission.format === "plan" ? "px4" : "ardupilot";
   const flight: Flight = { globe, home, autopilot: autopilot ?? usual, vehicle: mission.vehicle };
-  const cut = withDefaults({ cornerShare: options.cornerShare }).cornerShare * airspace.graph.clearance;
-  const cornering = { autopilots: autopilot ? [autopilot] : AUTOPILOTS, cut };
+  const { cornerShare, autopilotRadius } = withDefaults(options), cut = cornerShare * airspace.graph.clearance;
+  const cornering = { autopilots: autopilot ? [autopilot] : AUTOPILOTS, autopilotRadius, cut };
   const job: Job = { mission, flight, site, cornering, planner, georeference, budgetMs };
 
   const { legs, hops } = traceLegs(mission.items, flight), slots = new Slots(mission.items, hops);

@@ -45,7 +45,7 @@ export function countOf({ legs }: Report, status: LegReport["status"]): number {
   return legs.filter((leg) => leg.status === status).length;
 }
 
-export function nameOf({ from, to, kind, jump }: Pick<LegReport, "from" | "to" | "kind" | "jump">): string {
+function nameOf({ from, to, kind, jump }: LegReport): string {
   return `${from ?? "start"} to ${to}${KINDS[kind]}${jump ? ` (by jump ${jump})` : ""}`;
 }
 

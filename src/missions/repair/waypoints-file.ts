@@ -2,7 +2,7 @@
 import type { Point2 } from "../../geometry/outline.ts";
 import { quote } from "../../support/errors.ts";
 import { wplRow } from "../ground-station.ts";
-import { COMMAND, datumOf } from "./commands.ts";
+import { COMMAND, datumOf, isVtol } from "./commands.ts";
 import {
   type Edits,
   homeFrom,
@@ -11,7 +11,6 @@ import {
   type Item,
   MAX_ITEMS,
   type Mission,
-  onlyAFence,
   refuseMoreThan,
   type Zone,
 } from "./mission.ts";
@@ -36,7 +35,6 @@ export function readWaypointsFile(source: SourceText): Mission {
   // Version 120 has no row for home, and some programs leave it out of 110 too.
   const hasHome = version === "110" && first?.number === 0 && [0, COMMAND.waypoint].includes(first.command);
   const flown = [...rows.entries()].slice(hasHome ? 1 : 0).filter(([, row]) => !isFence(row) && !isRally(row));
-  if (flown.length === 0 && rows.some(isFence)) throw onlyAFence();
   const base = first?.number === 1 ? 1 : 0, indexes = new Map(flown.map(([entry], index) => [entry, index]));
   const items = flown.map(([entry, row]): Item => {
     const { command, frame, params } = row, item = { command, frame, params, entry, name: `${base + entry}` };
@@ -47,7 +45,7 @@ export function readWaypointsFile(source: SourceText): Mission {
     format: "waypoints",
     home: hasHome && datumOf(first.frame) === "sea" ? homeFrom([latitude, longitude, altitude]) : null,
     autopilot: null,
-    vehicle: null,
+    vehicle: rows.some(({ command }) => isVtol(command)) ? "vtol" : null,
     items,
     zones: readZones(rows.filter(isFence)),
     write: (edits) => source.spliced(splicesFor(edits, rows, base, source)),
@@ -134,15 +132,21 @@ function readZones(rows: readonly Row[]): Zone[] {
       if (!(size > 0)) throw invalidMission(`The radius of ${named("circle")} is ${size}. Give one above 0.`);
       zones.push({ name: named("circle"), isInclusion, outline: { centre: fencePoint(rows[at++]), radius: size } });
     } else {
-      const corners = rows.slice(at, at + size).filter((row) => row.command === command && row.params[0] === size);
-      if (size < 3 || corners.length !== size) {
+      const isCorner = (row?: Row): boolean => row?.command === command && row.params[0] === size;
+      const corners = rows.slice(at, at + size).filter(isCorner);
+      // A count that takes in the way back to the first corner. That is clear only where no other rows could be meant.
+      const isOneShort = corners.length === size - 1 && !isCorner(rows[at - 1]) && !isCorner(rows[at + size - 1]);
+      if (corners.length < 3 || !(corners.length === size || isOneShort)) {
         throw invalidMission(
           `The rows of ${named("polygon")} do not match its count of ${size} corners. ` +
             "Give a row for each corner, at least 3, with their count as the first param.",
         );
       }
-      zones.push({ name: named("polygon"), isInclusion, outline: corners.map(fencePoint) });
-      at += size;
+      const warning = isOneShort
+        ? `counts ${size} corners, but has ${size - 1}. Those were used: check that none is missing.`
+        : undefined;
+      zones.push({ name: named("polygon"), isInclusion, outline: corners.map(fencePoint), warning });
+      at += corners.length;
     }
   }
   return zones;
