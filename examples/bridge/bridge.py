@@ -26,32 +26,25 @@ def read_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("vehicle", help="as pymavlink names it, such as udpin:127.0.0.1:14540")
-    add("goal", nargs=3, type=number, help="LAT LON ALT, or NORTH EAST DOWN")
+    add("goal", nargs=3, type=float, help="LAT LON ALT, or NORTH EAST DOWN")
     add("--frame", choices=["wgs84", "ned"], default="wgs84", help="of the goal")
     add("--planner", default="127.0.0.1:8737", help="HOST:PORT or unix:PATH")
     add("--system", type=int, default=1, help="the vehicle's MAVLink system id")
     add("--limits", type=limits, default={}, help="JSON, such as '{\"minZ\": 495}'")
-    add("--corner-share", type=number, default=0.5, help="of the clearance to cut")
-    add("--timeout", type=seconds, default=1, help="for a position or the planner")
-    add("--patience", type=seconds, default=60, help="how long to keep trying")
-    arguments = parser.parse_args()
-    if not 1 <= arguments.system <= 255:
-        parser.error("--system must be from 1 to 255")
-    if not 0 <= arguments.corner_share <= 1:
-        parser.error("--corner-share must be from 0 to 1")
-    return arguments
-
-
-def number(text: str) -> float:
-    if not math.isfinite(float(text)):
-        raise ValueError(text)
-    return float(text)
-
-
-def seconds(text: str) -> float:
-    if number(text) <= 0:
-        raise argparse.ArgumentTypeError("give a number of seconds above 0")
-    return float(text)
+    add("--corner-share", type=float, default=0.5, help="of the clearance to cut")
+    add("--timeout", type=float, default=1, help="seconds, for a position or a reply")
+    add("--patience", type=float, default=60, help="seconds for which to keep trying")
+    given = parser.parse_args()
+    for name, is_right, expected in (
+        ("goal", all(map(math.isfinite, given.goal)), "finite numbers"),
+        ("--system", 1 <= given.system <= 255, "an id from 1 to 255"),
+        ("--corner-share", 0 <= given.corner_share <= 1, "a share from 0 to 1"),
+        ("--timeout", 0 < given.timeout <= 60, "seconds above 0, up to 60"),
+        ("--patience", given.patience > 0, "seconds above 0"),
+    ):
+        if not is_right:
+            parser.error(f"argument {name}: give {expected}")
+    return given
 
 
 def limits(text: str) -> Json:
@@ -65,24 +58,17 @@ def fly(vehicle: Vehicle, arguments: argparse.Namespace) -> None:
     token = os.environ.get("CELLPATH_TOKEN")
     planner = Planner(arguments.planner, token, arguments.timeout)
     graph = planner.ask("/v1/map")
+    if not graph["georeference"]:
+        raise GaveUp("The planner's graph is nowhere on Earth. Build it with --origin.")
     request = {
         "goal": arguments.goal,
         "frame": arguments.frame,
         "budgetMs": 250 * arguments.timeout,  # A quarter of the wait for its reply.
         **arguments.limits,
     }
-    log.info("Waiting for a vehicle that is in the air and holding.")
     vehicle.wait_for_handover()
     share, patience = arguments.corner_share, arguments.patience
     Flight(vehicle, planner, graph, request, share, patience).run()
-
-
-def leave_holding(vehicle: Vehicle) -> None:
-    try:
-        vehicle.set_mode(vehicle.autopilot.hold)
-        log.info("Holding. Do not resume the mission: it may be blocked or partial.")
-    except (Fault, TakenOver) as failure:
-        log.error("%s", failure)
 
 
 def main() -> int:
@@ -109,7 +95,11 @@ def main() -> int:
     finally:
         # Also after a bug: nobody would be watching the mission.
         if vehicle.our_modes:
-            leave_holding(vehicle)
+            try:
+                vehicle.set_mode(vehicle.autopilot.hold)
+                log.info("Holding. Do not resume the mission: it may be unsafe.")
+            except (Fault, TakenOver) as failure:
+                log.error("%s", failure)
 
 
 if __name__ == "__main__":

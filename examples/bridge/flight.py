@@ -2,6 +2,7 @@
 
 import logging
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field
 from time import monotonic
 
@@ -9,7 +10,7 @@ from faults import Fault, GaveUp, TakenOver
 from planner import Json, Planner
 from route import Point, distance, nearest_place
 from upload import upload
-from vehicle import ARDUPILOT, Message, Vehicle
+from vehicle import ARDUPILOT, Vehicle
 
 CHECK_EVERY_S = 0.2
 RETRY_AFTER_S = 1
@@ -55,10 +56,11 @@ class Flight:
         raise GaveUp(f"Giving up after {self.patience:g} s.")
 
     def plan(self) -> None:
-        self.vehicle.request_streams()
+        self.vehicle.request_stream("GLOBAL_POSITION_INT")
+        self.vehicle.request_stream("MISSION_CURRENT")
         # A moving vehicle would outrun the path's start before the upload ended.
         self.start = self.vehicle.wait_until_still()
-        frame, start, home = self.locate()
+        frame, start = self.locate()
         reach = 2 * (self.graph["clearance"] + self.graph["resolution"])
         ends = {"start": start, "snapRadius": reach}
         path = self.planner.ask("/v1/plan", self.request | frame | ends)
@@ -68,9 +70,7 @@ class Flight:
             "format": "items",
             "autopilot": self.vehicle.autopilot.name,
             "altitude": "sea",  # Home can be moved in flight.
-            "home": home,
             "cornerShare": self.corner_share,
-            "takeoff": False,
         }
         for limit in self.request.keys() & {"minZ", "maxZ", "fence"}:
             options[limit] = self.request[limit]
@@ -85,18 +85,15 @@ class Flight:
             log.info("Leaving the clearance by %.2f m.", path["escape"]["length"])
             self.add_escape()
 
-    def locate(self) -> tuple[Json, Point, Point]:
-        """The fields that name the goal's frame, then the start and home in it."""
-        home = self.vehicle.fetch("HOME_POSITION")
+    def locate(self) -> tuple[Json, Point]:
+        """The fields that name the goal's frame, and the start in it."""
         if self.request["frame"] == "wgs84":
-            return {"frame": "wgs84"}, self.start, global_point(home)
-        origin = {
-            "wgs84": global_point(self.vehicle.fetch("GPS_GLOBAL_ORIGIN")),
-            "autopilot": self.vehicle.autopilot.name,
-        }
+            return {"frame": "wgs84"}, self.start
+        zero = self.vehicle.fetch("GPS_GLOBAL_ORIGIN")
+        place = [zero.latitude / 1e7, zero.longitude / 1e7, zero.altitude / 1e3]
+        origin = {"wgs84": place, "autopilot": self.vehicle.autopilot.name}
         here = self.vehicle.fetch("LOCAL_POSITION_NED")
-        frame = {"frame": "ned", "origin": origin}
-        return frame, [here.x, here.y, here.z], [home.x, home.y, home.z]
+        return {"frame": "ned", "origin": origin}, [here.x, here.y, here.z]
 
     def add_escape(self) -> None:
         """Only the escape's own line is checked, so stop at both of its ends.
@@ -121,15 +118,21 @@ class Flight:
 
     def watch(self) -> None:
         """Returns on arrival."""
+        vehicle, said = self.vehicle, None
         try:
             while not self.has_arrived():
+                if said != self.next_waypoint():
+                    said = self.next_waypoint()
+                    log.info("Heading for waypoint %d.", said + 1)
                 self.check_what_remains()
-                self.vehicle.wait(CHECK_EVERY_S)
-            self.vehicle.set_mode(self.vehicle.autopilot.hold)
+                vehicle.wait(CHECK_EVERY_S)
+            vehicle.set_mode(vehicle.autopilot.hold)
         except TakenOver:
             # PX4 goes into Hold by itself when a mission ends.
-            if not (self.vehicle.is_holding() and self.has_stopped_at_goal()):
-                raise
+            with suppress(Fault):
+                if vehicle.is_holding() and self.is_at_goal(vehicle.wait_until_still()):
+                    return
+            raise
 
     def is_at_goal(self, position: Point) -> bool:
         return distance(position, self.route[-1]) < self.leeway
@@ -139,12 +142,6 @@ class Flight:
         on_last_leg = self.next_waypoint() == len(self.route) - 1
         return near and on_last_leg and self.vehicle.is_still()
 
-    def has_stopped_at_goal(self) -> bool:
-        try:
-            return self.is_at_goal(self.vehicle.wait_until_still())
-        except Fault:
-            return False
-
     def next_waypoint(self) -> int:
         seq = min(self.vehicle.latest["MISSION_CURRENT"].seq, len(self.items) - 1)
         return int(self.items[seq]["waypoint"] or 0)
@@ -153,6 +150,7 @@ class Flight:
         position = self.vehicle.position()
         astray = nearest_place([self.start, *self.route], position).distance
         if astray > max(self.graph["clearance"], self.leeway):
+            self.vehicle.fetch("HEARTBEAT")  # Raises TakenOver if a pilot is why.
             # Wind, or someone else's mission. A new plan would cure neither.
             raise GaveUp(f"The vehicle is {astray:.1f} m off its route.")
         # Ask about the route and never the position, which a cut corner takes
@@ -162,7 +160,3 @@ class Flight:
         legs = self.route[place.leg :]
         if not any(map(self.planner.is_safe, (legs, [place.point, *legs[1:]]))):
             raise Fault("The route is blocked.")
-
-
-def global_point(place: Message) -> Point:
-    return [place.latitude / 1e7, place.longitude / 1e7, place.altitude / 1e3]

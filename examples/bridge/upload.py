@@ -1,22 +1,19 @@
 """MAVLink's mission upload: https://mavlink.io/en/services/mission.html"""
 
-import logging
 import math
 from time import monotonic
 
 from faults import Fault
 from planner import Json
 from pymavlink.dialects.v20 import common as mavlink
-from vehicle import Message, Vehicle
+from vehicle import Vehicle
 
 COUNT_TIMEOUT_S = 1.5
 ITEM_TIMEOUT_S = 0.25
+REPLIES = ("MISSION_REQUEST_INT", "MISSION_REQUEST", "MISSION_ACK")
 RETRIES = 5
-# Past both autopilots' own limits for a transfer that makes no progress.
-STALLED_S = 10
-ATTEMPTS = 3
-
-log = logging.getLogger("bridge")
+# With a second for each item, this ends a transfer that goes round in circles.
+STALLED_S = 15
 
 
 def upload(vehicle: Vehicle, items: list[Json]) -> None:
@@ -24,19 +21,13 @@ def upload(vehicle: Vehicle, items: list[Json]) -> None:
 
     The vehicle must be holding: ArduPilot overwrites its mission item by item.
     """
-    for attempt in range(1, ATTEMPTS + 1):
-        try:
-            transfer(vehicle, items)
-            break
-        except Fault as fault:
-            # PX4 refuses a new transfer while it believes in the old one.
-            cancelled = mavlink.MAV_MISSION_OPERATION_CANCELLED
-            vehicle.mav.mission_ack_send(*vehicle.target, cancelled)
-            if attempt == ATTEMPTS:
-                raise Fault(f"The upload failed: {fault}.") from fault
-            # This also covers a lost final ACK, which ArduPilot never repeats.
-            log.info("Uploading again: %s.", fault)
-            vehicle.wait(ITEM_TIMEOUT_S)
+    try:
+        transfer(vehicle, items)
+    except Fault as fault:
+        # PX4 refuses a new transfer while it believes in the old one.
+        cancelled = mavlink.MAV_MISSION_OPERATION_CANCELLED
+        vehicle.mav.mission_ack_send(*vehicle.target, cancelled)
+        raise Fault(f"The upload failed: {fault}.") from fault
     rewind(vehicle)
 
 
@@ -44,13 +35,13 @@ def transfer(vehicle: Vehicle, items: list[Json]) -> None:
     """Sends the count and then each item asked for, repeating whichever was last."""
     vehicle.catch_up()
     asked, furthest, timeouts, must_send = -1, -1, 0, True
-    stalled_at = monotonic() + STALLED_S
+    stalled_at = monotonic() + STALLED_S + len(items)
     while timeouts <= RETRIES and monotonic() < stalled_at:
         if must_send and asked < 0:
             vehicle.mav.mission_count_send(*vehicle.target, len(items))
         elif must_send:
             send_item(vehicle, items[asked])
-        reply = next_reply(vehicle, COUNT_TIMEOUT_S if asked < 0 else ITEM_TIMEOUT_S)
+        reply = vehicle.wait(COUNT_TIMEOUT_S if asked < 0 else ITEM_TIMEOUT_S, *REPLIES)
         timeouts = 0 if reply else timeouts + 1
         must_send = True
         if reply is None:
@@ -58,9 +49,7 @@ def transfer(vehicle: Vehicle, items: list[Json]) -> None:
         if reply.get_type() != "MISSION_ACK":
             if reply.seq >= len(items):
                 raise Fault(f"the vehicle asked for item {reply.seq} of {len(items)}")
-            asked = reply.seq
-            if asked > furthest:
-                furthest, stalled_at = asked, monotonic() + STALLED_S
+            asked, furthest = reply.seq, max(furthest, reply.seq)
         elif reply.type == mavlink.MAV_MISSION_ACCEPTED and furthest == len(items) - 1:
             return
         elif reply.type in (
@@ -72,15 +61,6 @@ def transfer(vehicle: Vehicle, items: list[Json]) -> None:
             result = mavlink.enums["MAV_MISSION_RESULT"].get(reply.type)
             raise Fault(f"the vehicle answered {result.name if result else reply.type}")
     raise Fault("the vehicle stopped answering")
-
-
-def next_reply(vehicle: Vehicle, seconds: float) -> Message | None:
-    kinds = ("MISSION_REQUEST_INT", "MISSION_REQUEST", "MISSION_ACK")
-    deadline = monotonic() + seconds
-    while reply := vehicle.wait(deadline - monotonic(), *kinds):
-        if reply.mission_type == mavlink.MAV_MISSION_TYPE_MISSION:
-            return reply
-    return None
 
 
 def send_item(vehicle: Vehicle, item: Json) -> None:

@@ -1,5 +1,6 @@
 """The MAVLink connection to one multicopter, and the only code that changes its mode."""
 
+import logging
 import math
 import os
 from collections.abc import Callable
@@ -14,10 +15,13 @@ from route import Point
 Message = Any
 
 RESEND_S = 0.3
+POLL_S = 0.05
 ANSWER_WITHIN_S = 5
 STOP_WITHIN_S = 20
 STILL_M_PER_S = 0.3
 STREAM_HZ = 10
+
+log = logging.getLogger("bridge")
 
 
 class Autopilot(NamedTuple):
@@ -62,14 +66,10 @@ class Vehicle:
 
     def wait_for_handover(self) -> None:
         """Returns once someone has armed the vehicle, taken off and chosen the hold mode."""
-        while not (beat := self.wait(1, "HEARTBEAT")):
-            pass
-        if beat.autopilot not in AUTOPILOTS or beat.type not in MULTICOPTERS:
-            raise GaveUp("The vehicle must be a PX4 or ArduPilot multicopter.")
-        self.autopilot = AUTOPILOTS[beat.autopilot]
-        # The mode must be right both before and after it is known to be in the air.
-        while not (self._holds_now() and self._is_in_air() and self._holds_now()):
-            pass
+        said = None
+        while awaited := self._awaited():
+            if awaited != said:
+                log.info("Waiting for %s.", said := awaited)
         self.our_modes = {self.autopilot.hold}
 
     def is_holding(self) -> bool:
@@ -84,24 +84,31 @@ class Vehicle:
         if not self.our_modes:
             raise TakenOver("The vehicle is not the bridge's to fly.")
         numbers = (mode >> 16 & 255, mode >> 24) if self.autopilot is PX4 else (mode,)
-        self.catch_up()
+        custom = mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
         deadline, sent_at = monotonic() + ANSWER_WITHIN_S, -math.inf
-        while beat := self.wait(deadline - monotonic(), "HEARTBEAT"):
+        while monotonic() < deadline:
+            # Asked for, since PX4 sends one a second and refuses any other rate.
+            beat = self.fetch("HEARTBEAT")
             asked = self.our_modes == {mode} or sent_at > -math.inf
             if asked and beat.custom_mode == mode:
                 self.our_modes = {mode}
                 return
             if monotonic() > sent_at + RESEND_S:
                 self.our_modes.add(mode)
-                custom = mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
                 self.command(mavlink.MAV_CMD_DO_SET_MODE, custom, *numbers)
                 sent_at = monotonic()
+            self.wait(POLL_S)
         name = "hold" if mode == self.autopilot.hold else "mission"
         raise Fault(f"The vehicle has not confirmed the {name} mode.")
 
-    def request_streams(self) -> None:
-        for kind in ("HEARTBEAT", "GLOBAL_POSITION_INT", "MISSION_CURRENT"):
-            self._request_stream(message_id(kind))
+    def request_stream(self, kind: str) -> None:
+        # A refusal will do: PX4 sends MISSION_CURRENT at a rate of its own.
+        command = mavlink.MAV_CMD_SET_MESSAGE_INTERVAL
+        self.ask(
+            lambda: self.command(command, message_id(kind), 1e6 / STREAM_HZ),
+            "COMMAND_ACK",
+            lambda ack: ack.command == command,
+        )
 
     def position(self) -> Point:
         if monotonic() > self._position_at + self.timeout:
@@ -164,7 +171,7 @@ class Vehicle:
         deadline = monotonic() + seconds
         while monotonic() < deadline:
             self._send_heartbeat()
-            message = self.link.recv_match(blocking=True, timeout=0.05)
+            message = self.link.recv_match(blocking=True, timeout=POLL_S)
             if message and self._take(message) and message.get_type() in kinds:
                 return message
         return None
@@ -175,13 +182,14 @@ class Vehicle:
             self._take(message)
 
     def _take(self, message: Message) -> bool:
-        """Notes a message, unless it is from or for someone else on the link."""
+        """Notes a message, unless it is someone else's, or about a fence or a rally."""
         kind = message.get_type()
-        if (message.get_srcSystem(), message.get_srcComponent()) != self.target:
-            return False
-        if getattr(message, "target_system", 0) not in (0, self.us[0]):
-            return False
-        if getattr(message, "target_component", 0) not in (0, self.us[1]):
+        if (
+            (message.get_srcSystem(), message.get_srcComponent()) != self.target
+            or getattr(message, "target_system", 0) not in (0, self.us[0])
+            or getattr(message, "target_component", 0) not in (0, self.us[1])
+            or getattr(message, "mission_type", 0) != mavlink.MAV_MISSION_TYPE_MISSION
+        ):
             return False
         before, self.latest[kind] = self.latest.get(kind), message
         if kind == "GLOBAL_POSITION_INT":
@@ -198,21 +206,20 @@ class Vehicle:
             self.our_modes = set()
             raise TakenOver("A pilot or a failsafe has taken over.")
 
-    def _holds_now(self) -> bool:
-        return self.wait(2, "HEARTBEAT") is not None and self.is_holding()
-
-    def _is_in_air(self) -> bool:
+    def _awaited(self) -> str | None:
+        if not (beat := self.wait(3, "HEARTBEAT")):
+            return f"a heartbeat from system {self.target[0]}"
+        if beat.autopilot not in AUTOPILOTS or beat.type not in MULTICOPTERS:
+            raise GaveUp("The vehicle must be a PX4 or ArduPilot multicopter.")
+        self.autopilot = AUTOPILOTS[beat.autopilot]
+        if not is_armed(beat):
+            return "the vehicle to be armed"
         state = self.fetch("EXTENDED_SYS_STATE").landed_state
-        return bool(state == mavlink.MAV_LANDED_STATE_IN_AIR)
-
-    def _request_stream(self, stream: int) -> None:
-        # A refusal will do: PX4 sends MISSION_CURRENT at a rate of its own.
-        command = mavlink.MAV_CMD_SET_MESSAGE_INTERVAL
-        self.ask(
-            lambda: self.command(command, stream, 1e6 / STREAM_HZ),
-            "COMMAND_ACK",
-            lambda ack: ack.command == command,
-        )
+        if state != mavlink.MAV_LANDED_STATE_IN_AIR:
+            return "the vehicle to be in the air"
+        self.fetch("HEARTBEAT")  # The mode may have changed for the take-off.
+        hold = "Hold" if self.autopilot is PX4 else "Brake"
+        return None if self.is_holding() else f"{hold} mode, with no failsafe"
 
     def _send_heartbeat(self) -> None:
         if monotonic() > self._heartbeat_sent_at + 1:

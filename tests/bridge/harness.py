@@ -105,8 +105,9 @@ def graph():
 
 
 class Service(Process):
-    def __init__(self, listen="127.0.0.1:0", token=None):
-        super().__init__(*CELLPATH, "serve", graph(), "--listen", listen, token=token)
+    def __init__(self, listen="127.0.0.1:0", token=None, file=None):
+        file = file or graph()
+        super().__init__(*CELLPATH, "serve", file, "--listen", listen, token=token)
         atexit.register(self.kill)
         self.until_said('"event":"listening"')
         self.address = json.loads(self.lines[0])["url"]

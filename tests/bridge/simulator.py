@@ -18,7 +18,7 @@ from pymavlink.dialects.v20 import common as mavlink
 SYSTEM = 7
 CRUISE, CORNER_SPEED, ACCELERATION = 5, 1.5, 5
 STEP_S = 0.01
-TELEMETRY_S = 0.05
+TELEMETRY_S, HEARTBEAT_S = 0.05, 1
 FAST = 8
 
 
@@ -36,6 +36,13 @@ class Link:
         self.lose_next = Counter()
         self.lost = Counter()
         self.heard = []  # Everything that the bridge sent, lost or not.
+
+    def speak_first(self):
+        """Sends to a port for the bridge to listen on, as PX4 does."""
+        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as spare:
+            spare.bind(("127.0.0.1", 0))
+            self.peer = spare.getsockname()
+        self.address = "udpin:{}:{}".format(*self.peer)
 
     def loses(self, message):
         kind = message.get_type()
@@ -74,7 +81,7 @@ class Simulator(threading.Thread):
         self.link = Link(loss, seed)
         self.lock = threading.RLock()
         self.running, self.error = True, None
-        self.home = self.position = tuple(position)
+        self.position = tuple(position)
         self.heading, self.speed, self.track = (1, 0, 0), 0, [self.position]
         self.mode, self.armed, self.in_air, self.failsafe = self.HOLD, True, True, False
         self.type = mavlink.MAV_TYPE_QUADROTOR
@@ -83,7 +90,7 @@ class Simulator(threading.Thread):
         self.radius, self.obeys_radii = 2, True
         self.speedup = FAST
         self.triggers = []
-        self.streams = set()
+        self.streams, self.beat_at = set(), -math.inf
         self.partner, self.expected, self.count, self.asked_at = None, None, 0, 0
         self.asks_twice = self.crowded = False
         self.refuses_item = None
@@ -181,7 +188,9 @@ class Simulator(threading.Thread):
     # Telemetry
 
     def report(self):
-        self.link.send(self.heartbeat())
+        if time.monotonic() > self.beat_at + HEARTBEAT_S:  # PX4 allows no other rate.
+            self.beat_at = time.monotonic()
+            self.link.send(self.heartbeat())
         if mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT in self.streams:
             self.link.send(self.fix(self.position))
         if mavlink.MAVLINK_MSG_ID_MISSION_CURRENT in self.streams:
@@ -225,9 +234,8 @@ class Simulator(threading.Thread):
 
     def answer(self, wanted):
         origin = world.to_integers(world.ESTIMATOR_ORIGIN)
-        home = (*world.to_integers(self.home), *self.to_ned(self.home))
         for message in (
-            encode("HOME_POSITION", *home, [1, 0, 0, 0], 0, 0, 0),
+            self.heartbeat(),
             encode("GPS_GLOBAL_ORIGIN", *origin),
             encode("LOCAL_POSITION_NED", 0, *self.to_ned(self.position), 0, 0, 0),
             encode("EXTENDED_SYS_STATE", 0, 2 if self.in_air else 1),

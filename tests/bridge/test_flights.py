@@ -11,6 +11,7 @@ from harness import (
     Process,
     Service,
     Together,
+    cellpath,
     free_lanes,
     shared_service,
 )
@@ -92,6 +93,12 @@ class Flying:
             action()
 
         self.vehicle.when(lambda: self.vehicle.position[0] > x, act)
+
+    def once_flying(self, action):
+        """The same, but not before the bridge has seen its mission begin."""
+        self.under_way(lambda: None, x=5)
+        self.bridge.until_said("Flying")
+        self.under_way(action)
 
     def put_obstacle(self, box):
         box = world.box_in(self.lane, box)
@@ -249,8 +256,8 @@ class EitherAutopilot(Flying):
             vehicle.set_mode(vehicle.PILOT)
             self.put_obstacle(CRANE)
 
-        self.under_way(take_over)
         self.launch()
+        self.once_flying(take_over)
         self.bridge.until_said("blocked")
         self.wait_for_heartbeats(2)
         vehicle.link.muted.clear()
@@ -258,8 +265,8 @@ class EitherAutopilot(Flying):
 
     def test_a_pilots_own_hold_is_not_resumed(self):
         vehicle = self.hover()
-        self.under_way(lambda: vehicle.set_mode(vehicle.HOLD))
         self.launch()
+        self.once_flying(lambda: vehicle.set_mode(vehicle.HOLD))
         self.assert_left_alone(vehicle.HOLD)
 
     def test_a_failsafe_during_an_upload_stops_the_departure(self):
@@ -273,13 +280,18 @@ class EitherAutopilot(Flying):
     def test_it_waits_for_a_vehicle_that_is_armed_airborne_and_holding(self):
         vehicle = self.hover()
         vehicle.armed = False
+        vehicle.link.muted.add("HEARTBEAT")
         self.launch(goal=NEAR_GOAL)
-        for change in (
-            {"armed": True, "in_air": False},
-            {"in_air": True, "mode": vehicle.PILOT},
-            {"mode": vehicle.HOLD},
+        self.bridge.until_said(f"Waiting for a heartbeat from system {SYSTEM}")
+        vehicle.link.muted.clear()
+        for awaited, change in (
+            ("to be armed", {"armed": True, "in_air": False}),
+            ("to be in the air", {"in_air": True, "mode": vehicle.PILOT}),
+            ("mode, with no failsafe", {"mode": vehicle.HOLD}),
         ):
+            self.bridge.until_said(awaited)
             self.wait_for_heartbeats(2)
+            self.assertEqual(self.bridge.log.count(awaited), 1)
             self.assertEqual((vehicle.partner, self.mode_commands()), (None, []))
             with vehicle.lock:
                 vars(vehicle).update(change)
@@ -311,6 +323,35 @@ class Px4Flights(EitherAutopilot, unittest.TestCase):
 
         self.launch(token="another-token")
         self.assert_ends_holding(FAILED, "unauthorized")
+
+    def test_it_can_listen_for_a_vehicle_that_speaks_first(self):
+        self.hover().link.speak_first()
+        self.launch(goal=NEAR_GOAL)
+        self.assert_arrives(uploads=1)
+        self.assertEqual(self.bridge.log.count("Heading for waypoint 2."), 1)
+
+    def test_a_hold_does_not_wait_for_the_next_regular_heartbeat(self):
+        vehicle = self.hover()
+        self.under_way(lambda: setattr(vehicle, "beat_at", math.inf))
+        self.under_way(lambda: self.put_obstacle(BARRIER))
+        self.launch("--patience", 0.1, goal=NEAR_GOAL)
+        self.assert_ends_holding(FAILED, "Giving up")
+        self.assertGreater(self.least_gap(), world.CLEARANCE)
+
+    def test_a_graph_with_no_georeference_is_refused_before_the_flight(self):
+        cellpath("build", FOLDER / "course.json", "-o", FOLDER / "nowhere")
+        self.service = Service(file=FOLDER / "nowhere")
+        self.addCleanup(self.service.kill)
+        self.hover().armed = False
+        self.launch()
+        self.assert_ends_holding(FAILED, "Build it with --origin")
+
+    def test_a_pilot_who_leaves_the_route_between_heartbeats_has_taken_over(self):
+        vehicle, away = self.hover(), world.point_in(self.lane, (9, 12, 3))
+        change = {"mode": vehicle.PILOT, "position": away, "beat_at": math.inf}
+        self.launch()
+        self.once_flying(lambda: vars(vehicle).update(change))
+        self.assert_left_alone(vehicle.PILOT)
 
     def test_a_signal_leaves_the_vehicle_holding(self):
         self.hover()
