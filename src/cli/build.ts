@@ -39,13 +39,17 @@ export function addBuild(program: Command): void {
     .option("--units <UNIT>", "of the coordinates: m, cm, mm, in, ft or us-ft")
     .option("--height-units <UNIT>", "of the heights, where they differ")
     .option("--up <AXIS>", "the file's axis that points up: x, y, z, -x, -y or -z")
-    .option("--crs <CRS>", "the coordinate system: EPSG:32632, a PROJ string or WKT")
-    .option("--ground-altitude <M>", "footprints, colliders: the ground's height above sea level", parseNumber)
+    .option("--crs <CRS>", "the coordinate system: EPSG:32632, a PROJ string, WKT, or none")
+    .option(
+      "--ground-altitude <M>",
+      "maps with a place on Earth: how far their height 0 is above sea level",
+      parseNumber,
+    )
     .option("--min-points <N>", "clouds: a voxel with fewer points is noise (default: 1)", parseNumber)
     .option("--fill-below", "clouds: fill all below the surface, as a scan from the air needs")
     .option("--columns <X,Y,Z>", "tables of points: the three columns, by name or from 1", (text) => text.split(","))
     .option("--free-value <N>", ".npy: the value of a free voxel", parseNumber)
-    .option("--axes <ORDER>", ".npy: the axes of its three indices, such as zyx (default: xyz)")
+    .option("--axes <ORDER>", "the axes of the three indices of a .npy (default: xyz), or of colliders with no lat0")
     .option("--binvox <KIND>", "binvox: standard or airsim")
     .option("--height-field <NAME>", "footprints: the property that holds the height")
     .option("--default-height <M>", "footprints: the height of those that have none", parseNumber)

@@ -20,9 +20,9 @@ export interface FormatOptions {
   readonly heightUnits?: Unit;
   /** The file's axis that points up. The map is turned, never mirrored. */
   readonly up?: typeof UP_AXES[number];
-  /** The file's coordinate system: `EPSG:32632`, a PROJ string or WKT. */
+  /** The file's coordinate system: `EPSG:32632`, a PROJ string or WKT. `none` drops the one that it has. */
   readonly crs?: string;
-  /** Metres above sea level of z = 0, for a file that gives a place on Earth but heights above the ground. */
+  /** Metres above sea level of the file's height 0, for a file that gives its own place on Earth. */
   readonly groundAltitude?: number;
   /** A voxel with fewer points than this is noise. The default is 1. */
   readonly minPoints?: number;
@@ -32,7 +32,7 @@ export interface FormatOptions {
   readonly columns?: readonly [string, string, string];
   /** The value of the free voxels in an array. */
   readonly freeValue?: number;
-  /** The map axes that an array's first, second and third index run along. */
+  /** The map axes that an array's first, second and third index run along, or the columns of bare colliders. */
   readonly axes?: typeof AXIS_ORDERS[number];
   /** Which program's conventions a binvox file follows. */
   readonly binvox?: "standard" | "airsim";

@@ -14,6 +14,7 @@ export async function licenceNotices(): Promise<Uint8Array> {
   const decoder = new TextDecoder();
   const sections = [
     ["cellpath", await Deno.readTextFile(`${ROOT}LICENSE`)],
+    ["The table of coordinate systems", "It is derived from IOGP's EPSG Geodetic Parameter Dataset."],
     [`Deno ${DENO_VERSION}`, decoder.decode(await fileFromPackage("deno", "LICENSE"))],
   ];
   const [program, page]: ModuleGraph[] = await Promise.all(

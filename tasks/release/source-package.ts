@@ -5,7 +5,7 @@ import { type Entry, tarball } from "./tar.ts";
 export const SOURCE_PACKAGE = `cellpath-${VERSION}.tar.gz`;
 
 /** The project less its tests, and less whatever else may lie in a checkout. */
-const CONTENTS = /^(mod\.ts|deno\.json|deno\.lock|LICENSE|README\.md|src|tasks|deploy|docs|examples)$/;
+const CONTENTS = /^(mod\.ts|deno\.json|deno\.lock|tsconfig\.json|LICENSE|README\.md|src|tasks|deploy|docs|examples)$/;
 
 /** An archive from which the program installs, the demo runs and `mod.ts` imports. */
 export function packSource(): Promise<Uint8Array> {
