@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import * as fc from "fast-check";
+import { Globe } from "../../src/geometry/georeference.ts";
 import { decodeGraph, encodeGraph, loadGraph, saveGraph } from "../../src/graph/graph-file.ts";
 import { verifyGraph } from "../../src/graph/verify.ts";
 import { encodeMessagePack } from "../../src/support/messagepack.ts";
@@ -109,4 +110,24 @@ Deno.test("a file of format 1 opens whole", async () => {
     100,
   ]);
   assert.deepEqual(verifyGraph(graph).filter(({ holds }) => !holds), []);
+});
+
+Deno.test("a file of format 2 opens whole, and only a graph with a projection is written as one", async () => {
+  const bytes = await Deno.readFile(new URL("../fixtures/graphs/version-2.cellgraph", import.meta.url));
+  assert.equal(
+    createHash("sha256").update(bytes).digest("hex"),
+    "ca9f5ed5aacbec7fd90e9afa558e5a96fce21e1c0cb246dcfa3f03ba529724d8",
+  );
+  const graph = decodeGraph(bytes, "version-2.cellgraph");
+  assert.deepEqual(graph.bounds, { min: [500_100, 5_200_000, 410], max: [500_108, 5_200_006, 414] });
+  assert.deepEqual(unpack(graph.occupiedBoxes).sort(), [[0, 0, 0, 1, 1, 1], [3, 2, 1, 4, 3, 2], [7, 5, 3, 8, 6, 4]]);
+  assert.deepEqual(verifyGraph(graph).filter(({ holds }) => !holds), []);
+  // PROJ's position for this point of UTM zone 32 north, 5 km away.
+  const [latitude, longitude, altitude] = new Globe(graph.georeference).toWgs84([503_100, 5_196_000, 420]);
+  assert.deepEqual([latitude.toFixed(8), longitude.toFixed(8), altitude], ["46.91752650", "9.04071315", 420]);
+  assert.deepEqual([graph, sampleGraph()].map((one) => unpackFile(encodeGraph(one)).version), [2, 1]);
+
+  const { projection } = graph.georeference, mirrored = { ...projection, east: projection.east.map((term) => -term) };
+  const wrong = encodeGraph({ ...graph, georeference: { ...graph.georeference, projection: mirrored } });
+  assertRefused(wrong, /georeference.projection is missing or wrong/);
 });
