@@ -65,7 +65,8 @@ Deno.test("an executable carries the licences of Deno and of every package that 
   withFolder(async (folder) => {
     const notices = await Deno.readTextFile((await unpack(X64, folder)).replace(/cellpath$/, "NOTICES.txt"));
     const imported = (await succeed(["grep", "-rhoP", '"npm:\\K@?[^@]+@[\\d.]+', `${ROOT}src`])).trim().split("\n");
-    for (const title of [`Deno ${DENO_VERSION}`, ...imported.map((name) => name.replace(/\b@/, " "))]) {
+    const bundled = imported.filter((name) => !name.startsWith("@types/"));
+    for (const title of [`Deno ${DENO_VERSION}`, ...bundled.map((name) => name.replace(/\b@/, " "))]) {
       assert.match(notices.split(`==== ${title} ====`)[1]?.split("====")[0] ?? "", /copyright/i, title);
     }
   }));
