@@ -2,9 +2,10 @@ import type { Command } from "../deps/commander.ts";
 import type { Georeference } from "../geometry/georeference.ts";
 import { formatPoint } from "../geometry/point.ts";
 import type { GraphSummary } from "../graph/summary.ts";
+import { grouped } from "../support/counts.ts";
 import { CellpathError, quotePath } from "../support/errors.ts";
 import { example } from "./arguments.ts";
-import { grouped, print } from "./output.ts";
+import { print } from "./output.ts";
 
 export function addInspect(program: Command): void {
   program.command("inspect")

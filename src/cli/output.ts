@@ -13,10 +13,6 @@ export function tell(text: string): void {
   writeAll(Deno.stderr, `${text.replace(/[^\P{Cc}\n]/gu, "\ufffd")}\n`);
 }
 
-export function grouped(count: number): string {
-  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
-}
-
 /** Runs a job with a progress line, if standard error is a terminal. */
 export async function withProgress<Result>(job: (onProgress?: Progress) => Promise<Result>): Promise<Result> {
   if (!Deno.stderr.isTerminal()) return await job();

@@ -1,6 +1,6 @@
+import { counted } from "../../support/counts.ts";
 import type { ReadMap, ReadSettings } from "../map-format.ts";
 import type { MapSource } from "../map-source.ts";
-import { counted } from "../models/text-checks.ts";
 import { BATCH_POINTS, damaged, holdsData, type Visit } from "./cloud.ts";
 import { type LasHeader, readLasHeader } from "./las-header.ts";
 import { checkRoom, forEachBatch } from "./scalars.ts";

@@ -1,5 +1,6 @@
 import { createLazPerf, type LazPerf, nextAddress } from "../../deps/laz-perf.ts";
 import { loadAsset } from "../../support/assets.ts";
+import { viewOf } from "../../support/bytes.ts";
 import { CellpathError } from "../../support/errors.ts";
 import { invalidMap } from "../map-format.ts";
 import type { MapSource } from "../map-source.ts";
@@ -8,7 +9,6 @@ import { type LasHeader, RECORD_LENGTHS } from "./las-header.ts";
 import type { LasRecords } from "./las.ts";
 import { type Chunk, readChunkTable } from "./laz-chunk-table.ts";
 import { LAZ_WASM } from "./laz-wasm.ts";
-import { viewOf } from "./scalars.ts";
 
 const POINTWISE = 2, LAYERED = 3;
 

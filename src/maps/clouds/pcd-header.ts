@@ -1,6 +1,6 @@
+import { counted } from "../../support/counts.ts";
 import { quote } from "../../support/errors.ts";
 import { invalidMap } from "../map-format.ts";
-import { counted } from "../models/text-checks.ts";
 import type { TextRows } from "../text-rows.ts";
 import { damaged } from "./cloud.ts";
 import { type Scalar, SCALARS } from "./scalars.ts";

@@ -1,5 +1,6 @@
+import { viewOf } from "../../support/bytes.ts";
+import { counted } from "../../support/counts.ts";
 import type { MapSource } from "../map-source.ts";
-import { counted } from "../models/text-checks.ts";
 import { BATCH_POINTS, cutShort, type Visit } from "./cloud.ts";
 
 /** A number type of a binary file. */
@@ -30,10 +31,6 @@ export interface Records {
 }
 
 const BATCH_BYTES = 1 << 20;
-
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-}
 
 /** @throws CellpathError `invalid_map` unless the records fit before `end`. */
 export function checkRoom({ start, count, length }: Records, end: number): void {

@@ -1,7 +1,7 @@
 import { type Box, type Point, pointOf } from "../../geometry/point.ts";
+import { counted } from "../../support/counts.ts";
 import { placeCoordinates, type Placement } from "../geo/placement.ts";
 import { invalidMap, type ReadSettings } from "../map-format.ts";
-import { counted } from "../models/text-checks.ts";
 import { turnUpright } from "../up-axis.ts";
 import { type Cloud, type Visit } from "./cloud.ts";
 import { extentOf, Extremes } from "./extremes.ts";

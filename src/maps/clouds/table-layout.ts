@@ -1,9 +1,9 @@
 import { type Point, pointOf } from "../../geometry/point.ts";
+import { counted } from "../../support/counts.ts";
 import { quote } from "../../support/errors.ts";
 import { invalidMap, type ReadSettings } from "../map-format.ts";
 import type { Unit } from "../map-options.ts";
 import type { MapSource } from "../map-source.ts";
-import { counted } from "../models/text-checks.ts";
 import { type Separator, TextRows } from "../text-rows.ts";
 import { damaged } from "./cloud.ts";
 import { isDataRow } from "./table-rows.ts";

@@ -1,8 +1,8 @@
+import { counted } from "../../support/counts.ts";
 import { quote } from "../../support/errors.ts";
 import type { Declared } from "../geo/placement.ts";
 import { invalidMap, type ReadMap, type ReadSettings } from "../map-format.ts";
 import type { MapSource } from "../map-source.ts";
-import { counted } from "../models/text-checks.ts";
 import { TextRows } from "../text-rows.ts";
 import { Batcher, damaged, doubtAboutEnd, type Visit } from "./cloud.ts";
 import { angleIn, layoutOf, parseName, type TableLayout } from "./table-layout.ts";

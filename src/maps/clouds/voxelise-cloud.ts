@@ -1,9 +1,9 @@
 import { finestResolution } from "../../geometry/grid-frame.ts";
 import { type Box, formatPoint, pointOf } from "../../geometry/point.ts";
 import { coveringSize, fitsGrid, MAX_REACH, paddedVoxels } from "../../grid/grid-size.ts";
+import { counted } from "../../support/counts.ts";
 import { keptPart } from "../crop.ts";
 import { invalidMap, type ReadMap, type ReadSettings } from "../map-format.ts";
-import { counted } from "../models/text-checks.ts";
 import { AerialSigns } from "./aerial.ts";
 import { type Cloud, metres } from "./cloud.ts";
 import { extentOf, longestSide } from "./extremes.ts";

@@ -1,7 +1,7 @@
+import { counted } from "../../support/counts.ts";
 import { quote } from "../../support/errors.ts";
 import { fieldOf } from "../json.ts";
 import { invalidMap, type ReadSettings } from "../map-format.ts";
-import { counted } from "../models/text-checks.ts";
 import type { Feature } from "./geojson-features.ts";
 import { lengthsIn } from "./length-text.ts";
 

@@ -1,4 +1,5 @@
 import { Lerc } from "../../deps/lerc.ts";
+import { viewOf } from "../../support/bytes.ts";
 import { CellpathError } from "../../support/errors.ts";
 import { invalidMap } from "../map-format.ts";
 import { addUpFloats, addUpIntegers, DEFLATE, LERC, UNCOMPRESSED, UNPACKERS, ZSTD } from "./tiff-compression.ts";
@@ -138,7 +139,7 @@ export class TiffBand {
 
   #decodeRow(bytes: Uint8Array, values: Float64Array): void {
     if (this.type === "bit") return values.forEach((_, i) => values[i] = bytes[i >> 3] >> (7 - (i & 7)) & 1);
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length), read = NUMBER_READERS[this.type]!;
+    const view = viewOf(bytes), read = NUMBER_READERS[this.type]!;
     const size = Number(this.type[1]), stride = size * this.#samples;
     const isLittleEndian = this.#directory.isLittleEndian && this.#predictor !== PREDICTOR.floats;
     for (let i = 0, at = size * this.#sample; i < values.length; i++, at += stride) {

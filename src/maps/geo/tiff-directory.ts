@@ -1,3 +1,4 @@
+import { viewOf } from "../../support/bytes.ts";
 import type { CellpathError } from "../../support/errors.ts";
 import { invalidMap } from "../map-format.ts";
 import type { MapSource } from "../map-source.ts";
@@ -145,7 +146,7 @@ export class TiffDirectory {
 
   #read(offset: number, type: string, count: number): number[] {
     const size = Number(type[1]), bytes = this.source.read(offset, size * count), read = NUMBER_READERS[type]!;
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const view = viewOf(bytes);
     return Array.from({ length: count }, (_, i) => read(view, i * size, this.isLittleEndian));
   }
 }

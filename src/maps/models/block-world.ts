@@ -1,10 +1,11 @@
 import { type Box, pointOf } from "../../geometry/point.ts";
 import { MAX_REACH } from "../../grid/grid-size.ts";
+import { counted } from "../../support/counts.ts";
 import { invalidMap, type MapFormat, type ReadMap, type ReadSettings } from "../map-format.ts";
 import type { MapSource } from "../map-source.ts";
 import { TextRows } from "../text-rows.ts";
 import { voxeliseBoxes } from "../voxelise-boxes.ts";
-import { checkBoxCount, checkDecimalMarks, counted, warnOfOpenEnd } from "./text-checks.ts";
+import { checkBoxCount, checkDecimalMarks, warnOfOpenEnd } from "./text-checks.ts";
 
 /** Fields of a line: the keyword and two corners, then no colour, RGB or RGBA. */
 const PLAIN = 7, FIELD_COUNTS = [PLAIN, PLAIN + 3, PLAIN + 4];

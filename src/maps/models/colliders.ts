@@ -1,13 +1,14 @@
 import type { Georeference } from "../../geometry/georeference.ts";
 import { type Box, pointOf } from "../../geometry/point.ts";
 import { MAX_REACH } from "../../grid/grid-size.ts";
+import { counted } from "../../support/counts.ts";
 import { CellpathError, quote } from "../../support/errors.ts";
 import { roundedOut } from "../crop.ts";
 import { invalidMap, type MapFormat, type ReadMap, type ReadSettings } from "../map-format.ts";
 import type { MapSource } from "../map-source.ts";
 import { TextRows } from "../text-rows.ts";
 import { voxeliseBoxes } from "../voxelise-boxes.ts";
-import { checkBoxCount, checkDecimalMarks, counted, CUT_SHORT_FIX, warnOfOpenEnd } from "./text-checks.ts";
+import { checkBoxCount, checkDecimalMarks, CUT_SHORT_FIX, warnOfOpenEnd } from "./text-checks.ts";
 
 const COLUMNS = ["posX", "posY", "posZ", "halfSizeX", "halfSizeY", "halfSizeZ"];
 

@@ -1,4 +1,5 @@
 import { norm } from "../../geometry/point.ts";
+import { viewOf } from "../../support/bytes.ts";
 import { invalidMap, type MapFormat, type Opening, type ReadSettings } from "../map-format.ts";
 import type { MapSource } from "../map-source.ts";
 import { TextRows } from "../text-rows.ts";
@@ -40,10 +41,6 @@ export const asciiStlFormat: MapFormat = {
   recognises: ({ firstStatement }) => /^solid(\s|$)/i.test(firstStatement),
   read: (source, settings) => voxeliseMesh(readAscii(source, settings), settings),
 };
-
-function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-}
 
 /** The format has no signature. Its size tells it, or else its first facets do, so that a cut file is named as one. */
 function isBinaryStl({ bytes, size, text }: Opening): boolean {

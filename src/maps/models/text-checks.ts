@@ -33,8 +33,3 @@ export function checkBoxCount(count: number): void {
     throw new CellpathError("too_large", `A world may have at most ${MOST_BOXES} boxes. Merge some.`);
   }
 }
-
-/** "1 block", or "3,845 boxes". */
-export function counted(count: number, one: string, many: string = `${one}s`): string {
-  return `${count.toLocaleString("en-GB")} ${count === 1 ? one : many}`;
-}

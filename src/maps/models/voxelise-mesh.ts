@@ -2,6 +2,7 @@ import { type GridFrame, snapToFace, toVoxels } from "../../geometry/grid-frame.
 import { type Box, clamp, type Point, pointOf } from "../../geometry/point.ts";
 import { BitGrid } from "../../grid/bit-grid.ts";
 import { coveringSize, fitsGrid, MAX_REACH, paddedVoxels } from "../../grid/grid-size.ts";
+import { counted } from "../../support/counts.ts";
 import { CellpathError } from "../../support/errors.ts";
 import { gridFor, keptPart, roundedOut } from "../crop.ts";
 import { invalidMap, type ReadMap, type ReadSettings } from "../map-format.ts";
@@ -10,7 +11,7 @@ import { turnUpright } from "../up-axis.ts";
 import { TrianglePen } from "./draw-triangle.ts";
 import { fillSolids } from "./fill-solids.ts";
 import { checkMeshSize, faceStart, looseVertices, type Mesh } from "./mesh.ts";
-import { counted, CUT_SHORT_FIX } from "./text-checks.ts";
+import { CUT_SHORT_FIX } from "./text-checks.ts";
 import { forEachTriangle } from "./triangulate.ts";
 
 /** Metres. The default is the first with enough voxels along the longest side, doubled while there are too many. */
