@@ -20,7 +20,7 @@ Deno.test("with no network, an executable reads each kind of map as the source d
       for map in /map?; do ${program} build $map -o $map.cellgraph --resolution 1 >&2; done
       ${program} view /map0.cellgraph >/address &
       ${awaitLine("http", "/address")}
-      curl --silent --fail "$(cat /address)viewer.js"
+      curl --silent --fail "$(cat /address)/viewer.js"
       kill $! && wait $!`,
       ["/usr", "/bin", "/lib", "/lib64"],
     );
