@@ -23,6 +23,9 @@ const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e
 const NOT_A_NUMBER = /^[+-]?(nan(\(\w*\))?|1\.#(qnan|snan|ind)0*)$/i;
 const INFINITE = /^[+-]?(inf(inity)?|1\.#inf0*)$/i;
 
+/** A first field such as `#REF!` or `#N/A`, in any language. It looks like a comment, and must not vanish as one. */
+const SPREADSHEET_ERROR = /^#(N\/[ABD]|Н\/Д|NV|[\p{Lu}\d/¡¿]+[!?])([,;\t]| +[-+]?[\d#])/u;
+
 const decoder = new TextDecoder();
 
 /** A space stands for any run of spaces and tabs. With all but the comma, a number may have a decimal comma. */
@@ -102,7 +105,11 @@ export class TextRows {
     return this.#hadDecimalPoint && this.#hadDecimalComma;
   }
 
-  /** Moves to the next row, and tells whether there is one. @throws CellpathError `invalid_map` for an endless line. */
+  /**
+   * Moves to the next row, and tells whether there is one.
+   *
+   * @throws CellpathError `invalid_map` for an endless line, or one that opens with a spreadsheet's error.
+   */
   advance(): boolean {
     this.#comment = null;
     while (this.#takeLine()) {
@@ -114,6 +121,9 @@ export class TextRows {
       while (at < end && isBlank(bytes[at])) at++;
       if (at === end || (bytes[at] === END_OF_FILE && at + 1 === end)) continue;
       if (bytes[at] === HASH || (bytes[at] === SLASH && bytes[at + 1] === SLASH)) {
+        if (SPREADSHEET_ERROR.test(this.#decode(at, end))) {
+          throw invalidMap(`${this.describe()} has a spreadsheet's error in place of a number.`, "Correct the row.");
+        }
         this.#comment = bytes.subarray(at, end);
         continue;
       }

@@ -56,6 +56,16 @@ Deno.test("lines are whole and counted across chunks, wherever a chunk ends", ()
   }
 });
 
+Deno.test("a row that opens with a spreadsheet's error is no comment", async () => {
+  for (const error of ["#REF!", "#N/A", "#DIV/0!", "#NAME?", "#NV", "#¡VALOR!", "#Н/Д"]) {
+    for (const separator of [",", ";", "\t", " "]) {
+      const rows = rowsOf([[1, 2, 3], [error, 5, 6], [7, 8, 9]], separator);
+      await refused(rows, /Line 2 .* a spreadsheet's error/);
+    }
+  }
+  assert.match((await read("#NOTE! Two points\n#X,Y,Z\n1,2,3\n#END!\n4,5,6\n")).note, /2 points/);
+});
+
 Deno.test("an endless line is refused", async () => {
   await refused(`1 2 3\n${"4".repeat(5e6)}`, /Line 2 is longer than 4 MB/);
 });
