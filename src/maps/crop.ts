@@ -18,7 +18,7 @@ export function keptPart(whole: Box, { window }: Pick<ReadSettings, "window">): 
   if (min.every((low, axis) => low < max[axis])) return { min, max };
   throw invalidMap(
     `The crop leaves nothing of the map from ${formatPoint(whole.min)} to ${formatPoint(whole.max)}.`,
-    "Give --crop in the map's own coordinates, in metres, and at least two voxels wide.",
+    "Give --crop in the map's own coordinates, in metres, at least two voxels wide, and starting below that top.",
   );
 }
 

@@ -23,7 +23,8 @@ const BLOCKS_PER_REPORT = 256;
  *
  * @throws CellpathError `too_large`.
  */
-export function voxeliseBoxes(whole: Box, blocks: readonly Box[], settings: ReadSettings): VoxelMap {
+export function voxeliseBoxes(world: Box, blocks: readonly Box[], settings: ReadSettings): VoxelMap {
+  const whole = settings.headroom ? upToTallest(world, blocks) : world;
   const within = (box: Box): Box[] => blocks.flatMap((block) => clip(block, box) ?? []);
   const resolution = settings.resolution ?? defaultResolution(whole, within(whole));
   const { frame, bounds } = gridFor(whole, resolution, settings), { size } = frame;
@@ -36,6 +37,12 @@ export function voxeliseBoxes(whole: Box, blocks: readonly Box[], settings: Read
     if (index % BLOCKS_PER_REPORT === 0) settings.report(index / inside.length);
   }
   return { frame, bounds, occupied, unknown: null };
+}
+
+/** Headroom opens the space above the bounds, so the blocks that reach into it must not be clipped. */
+function upToTallest({ min, max: [x, y, z] }: Box, blocks: readonly Box[]): Box {
+  const shaft: Box = { min, max: [x, y, Infinity] };
+  return { min, max: [x, y, blocks.reduce((top, block) => Math.max(top, clip(block, shaft)?.max[2] ?? top), z)] };
 }
 
 /** The part of a block within the bounds, or null. A solid block that only touches them from outside has none. */

@@ -85,3 +85,13 @@ Deno.test("headroom above unknown space is unknown", async () => {
     voxelsWhere(raised.frame.size, (x, y, z) => plain.unknown.get(x, y, Math.min(z, top))),
   );
 });
+
+Deno.test("headroom does not cut through a block that reaches above the bounds", async () => {
+  const world = boxWorld([0, 9, 0, 3, 0, 3], [4, 5, 0, 3, 0, 10], [7, 8, 0, 3, 4, 5], [20, 21, 0, 3, 0, 50]);
+  const isBlock = (x, _, z) => (x === 4 && z < 10) || (x === 7 && z === 4);
+  for (const [crop, top] of [[undefined, 12], [{ min: [0, 0, 0], max: [9, 3, 6] }, 6]]) {
+    const { bounds, occupied } = await parseMap(world, { resolution: 1, headroom: 2, crop });
+    assert.deepEqual([bounds.max, setVoxels(occupied)], [[9, 3, top], voxelsWhere([9, 3, top], isBlock)]);
+  }
+  assert.equal((await parseMap(world)).bounds.max[2], 3);
+});
