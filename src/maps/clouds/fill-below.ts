@@ -9,6 +9,11 @@ const UNSEEN_VOXELS = 2;
 /** Eight bytes each. */
 const MOST_COLUMNS = 2 ** 26;
 
+/** How many voxels away a column may take its height from. */
+export function reachOfFill(resolution: number): number {
+  return Math.max(UNSEEN_METRES / resolution, UNSEEN_VOXELS);
+}
+
 /** @throws CellpathError `too_large`. */
 export function checkColumns([width, depth]: Point): void {
   if (width * depth <= MOST_COLUMNS) return;
@@ -23,13 +28,9 @@ export function checkColumns([width, depth]: Point): void {
  * Fills each column up to its highest voxel. A column with no return is filled like the highest of the nearest columns
  * with one, so that no shaft leads through a roof. `below` marks the columns whose returns are under the grid.
  *
- * @returns The space above the columns that are far from any return, or null if there are none, and their share.
+ * @returns The space above the columns that are far from any return, or null if there are none.
  */
-export function fillBelow(
-  occupied: BitGrid,
-  below: BitGrid,
-  resolution: number,
-): { unknown: BitGrid | null; unseenShare: number } {
+export function fillBelow(occupied: BitGrid, below: BitGrid, resolution: number): BitGrid | null {
   const [width, depth, layers] = occupied.size, heights = new Int32Array(width * depth).fill(-1);
   for (let z = -1; z < layers; z++) {
     for (let y = 0; y < depth; y++) {
@@ -40,7 +41,7 @@ export function fillBelow(
       );
     }
   }
-  const unseen = spread(heights, width, depth, Math.max(UNSEEN_METRES / resolution, UNSEEN_VOXELS));
+  const unseen = spread(heights, width, depth, reachOfFill(resolution));
   const unknown = unseen.length > 0 ? new BitGrid(occupied.size) : null;
   const fill = (grid: BitGrid, column: number, bottom: number, top: number): void => {
     const x = column % width, y = (column - x) / width;
@@ -48,7 +49,7 @@ export function fillBelow(
   };
   heights.forEach((height, column) => fill(occupied, column, 0, height));
   for (const column of unseen) fill(unknown!, column, Math.max(heights[column], 0), layers);
-  return { unknown, unseenShare: unseen.length / heights.length };
+  return unknown;
 }
 
 /** Gives heights to the columns that have -1, ring by ring. Returns those that lie more than `reach` rings out. */

@@ -1,5 +1,5 @@
 import { type GridFrame, ON_FACE } from "../../geometry/grid-frame.ts";
-import { type Box, type Point, pointOf } from "../../geometry/point.ts";
+import { type Box, clamp, type Point, pointOf } from "../../geometry/point.ts";
 import { BitGrid } from "../../grid/bit-grid.ts";
 import { CellpathError } from "../../support/errors.ts";
 import { gridFor, keptPart, roundedOut } from "../crop.ts";
@@ -10,6 +10,9 @@ import type { ReadSettings } from "../map-format.ts";
  * regular cloud empty. So a point that close to a face is on it, within the metres where that is under a millimetre.
  */
 const FLOAT_ERROR = 2 ** -24, FLOAT_REACH = 4096;
+
+/** Layers from the grid. A point that is farther counts as this far, so that its voxel's number stays exact. */
+const FARTHEST_LAYER = 2 ** 20;
 
 /** Five bytes each. */
 const MOST_SLOTS = 2 ** 28;
@@ -39,8 +42,11 @@ export interface PlotOptions {
   readonly points: number;
   /** Metres between the values that a coordinate can take. Where that is more than a voxel, a point fills its step. */
   readonly steps: Point;
-  /** For filling below: a point above the grid counts for its top layer, and one below it marks its column. */
-  readonly keepsColumns?: boolean;
+  /**
+   * The whole cloud's height in metres, for filling below. With it a voxel above the grid marks the top layer, and one
+   * below the grid marks its column.
+   */
+  readonly columnHeight?: number;
 }
 
 /** Marks the voxels that points fall in. */
@@ -55,15 +61,22 @@ export class Plot {
   readonly #minPoints: number;
   readonly #tally: Tally | null;
 
-  constructor({ origin, resolution, size }: GridFrame, { minPoints = 1, points, steps, keepsColumns }: PlotOptions) {
+  constructor({ origin, resolution, size }: GridFrame, { minPoints = 1, points, steps, columnHeight }: PlotOptions) {
     this.occupied = new BitGrid(size);
-    this.below = keepsColumns ? new BitGrid([size[0], size[1], 1]) : null;
+    this.below = columnHeight !== undefined ? new BitGrid([size[0], size[1], 1]) : null;
     this.#resolution = resolution;
     this.#first = pointOf((axis) => Math.round(origin[axis] / resolution));
     this.#halfSteps = pointOf((axis) => steps[axis] > resolution ? steps[axis] / 2 : 0);
     this.#minPoints = minPoints;
     const spread = this.#halfSteps.reduce((product, half) => product * (half > 0 ? 2 + 2 * half / resolution : 1), 1);
-    this.#tally = minPoints > 1 ? new Tally(Math.min(points * spread, size[0] * size[1] * (size[2] + 1))) : null;
+    const layers = columnHeight === undefined ? size[2] : (columnHeight + steps[2]) / resolution + 3;
+    this.#tally = minPoints > 1 ? new Tally(Math.min(points * spread, size[0] * size[1] * layers)) : null;
+  }
+
+  /** The voxels with too few points, and their share of those with any. */
+  get noise(): { voxels: number; share: number } {
+    const voxels = this.#tally?.voxelsWithFewerThan(this.#minPoints) ?? 0;
+    return { voxels, share: voxels && voxels / this.#tally!.voxelsWithFewerThan(Infinity) };
   }
 
   add(xyz: Float64Array, count: number): void {
@@ -79,12 +92,10 @@ export class Plot {
   }
 
   #markStep(xyz: Float64Array, at: number): void {
-    const [width, depth, layers] = this.occupied.size,
-      last = (axis: number): number => this.#endOfStep(xyz, at, axis, 1);
+    const [width, depth] = this.occupied.size, last = (axis: number): number => this.#endOfStep(xyz, at, axis, 1);
     const x0 = Math.max(this.#endOfStep(xyz, at, 0, -1), 0), x1 = Math.min(last(0), width - 1);
     const y0 = Math.max(this.#endOfStep(xyz, at, 1, -1), 0), y1 = Math.min(last(1), depth - 1);
-    const z0 = Math.min(Math.max(this.#endOfStep(xyz, at, 2, -1), -1), layers),
-      z1 = Math.min(Math.max(last(2), -1), layers);
+    const z0 = nearLayer(this.#endOfStep(xyz, at, 2, -1)), z1 = nearLayer(last(2));
     for (let z = z0; z <= z1; z++) for (let y = y0; y <= y1; y++) for (let x = x0; x <= x1; x++) this.#mark(x, y, z);
   }
 
@@ -100,12 +111,16 @@ export class Plot {
   #mark(x: number, y: number, z: number): void {
     const size = this.occupied.size, layers = size[2];
     if (!(x >= 0 && x < size[0] && y >= 0 && y < size[1])) return;
-    if (z < 0) return this.below?.set(x, y, 0);
-    if (!(z < layers) && !this.below) return;
-    // All that is above the grid counts as one more layer.
-    if (this.#tally && this.#tally.add((Math.min(z, layers) * size[1] + y) * size[0] + x) !== this.#minPoints) return;
-    this.occupied.set(x, y, Math.min(z, layers - 1));
+    if (!(z >= 0 && z < layers) && !this.below) return;
+    // Numbers wrap only outside the grid, where two voxels that share one are just counted together.
+    if (this.#tally && this.#tally.add(((nearLayer(z) * size[1] + y) * size[0] + x) >>> 0) < this.#minPoints) return;
+    if (z < 0) this.below!.set(x, y, 0);
+    else this.occupied.set(x, y, Math.min(z, layers - 1));
   }
+}
+
+function nearLayer(z: number): number {
+  return clamp(z, -FARTHEST_LAYER, FARTHEST_LAYER);
 }
 
 /** Counts the points in each voxel, up to 255, in memory that follows the points where the voxels are many more. */
@@ -131,6 +146,10 @@ class Tally {
     let slot = (Math.imul(mixed ^ (mixed >>> 13), 0xc2b2ae35) >>> 1) % voxels.length;
     while (counts[slot] !== 0 && voxels[slot] !== voxel) slot = slot + 1 === voxels.length ? 0 : slot + 1;
     voxels[slot] = voxel;
-    return counts[slot] === 255 ? 256 : ++counts[slot];
+    return counts[slot] === 255 ? 255 : ++counts[slot];
+  }
+
+  voxelsWithFewerThan(points: number): number {
+    return this.#counts.reduce((sum, count) => count > 0 && count < points ? sum + 1 : sum, 0);
   }
 }

@@ -15,6 +15,9 @@ const BEYOND_FLOAT32 = 0.051;
 /** A depth camera sees no farther aside than this, per unit of depth, and no deeper than this many metres. */
 const CAMERA_SPREAD = 2, CAMERA_RANGE = 20;
 
+/** Fewer points than this are taken for a camera's only if they lie around its axis. */
+const CAMERA_PIXELS = 1000;
+
 /** A cloud in the map's metres, with only its real points. */
 export interface Survey {
   scan(visit: Visit): void;
@@ -44,7 +47,7 @@ export async function survey(cloud: Cloud, settings: ReadSettings): Promise<Surv
   if (notFinite > 0) settings.note(`${counted(notFinite, "point")} with no position left out`);
   if (!keepsOrigin) settings.note(`${counted(atOrigin, "point")} at (0, 0, 0) left out as beams with no return`);
   cloud.afterFirstScan?.();
-  if (!settings.up && sieve.isInView) doubtUpAxis(cloud, extremes.bounds, settings);
+  if (!settings.up && sieve.isInView) doubtUpAxis(cloud, extremes, settings);
 
   const { core } = extremes, placement = await placeCoordinates(cloud.declared ?? {}, core.min, settings);
   if (!settings.units && placement.unitsPerMetre === undefined) refuseDegrees(core);
@@ -95,21 +98,26 @@ class Sieve {
 }
 
 /** For a cloud that is all in the view of a camera along z. */
-function doubtUpAxis({ isOrganised }: Cloud, { min, max }: Box, { warn }: ReadSettings): void {
+function doubtUpAxis({ isOrganised }: Cloud, { bounds: { min, max }, count }: Extremes, { warn }: ReadSettings): void {
   if (min[2] < 0 && max[2] > 0) return;
   const fix = `Give --up ${max[2] > 0 ? "-y" : "y"} for a level camera, or --up z if z is up after all.`;
-  if (isOrganised) throw invalidMap("It is one frame of a depth camera, so z is probably depth and not height.", fix);
-  const isAhead = [0, 1].every((axis) => min[axis] < 0 && max[axis] > 0) && Math.max(max[2], -min[2]) <= CAMERA_RANGE;
-  if (isAhead) warn(`It looks like a depth camera's view, in which z is depth and not height. ${fix}`);
+  const [nearest, farthest] = max[2] > 0 ? [min[2], max[2]] : [-max[2], -min[2]];
+  const isAhead = [0, 1].every((axis) => min[axis] < 0 && max[axis] > 0);
+  if (isOrganised && nearest <= CAMERA_RANGE && (isAhead || count >= CAMERA_PIXELS)) {
+    throw invalidMap("It is one frame of a depth camera, so z is probably depth and not height.", fix);
+  }
+  if (isAhead && farthest <= CAMERA_RANGE) {
+    warn(`It looks like a depth camera's view, in which z is depth and not height. ${fix}`);
+  }
 }
 
 /** Degrees read as metres make a needle: under a metre wide, far taller, and away from the origin. */
 function refuseDegrees(core: Box): void {
   const [width, depth, height] = extentOf(core), across = Math.max(width, depth);
   const reach = Math.max(...[core.min, core.max].flatMap(([x, y]) => [Math.abs(x), Math.abs(y)]));
-  if (across === 0 || across > 1 || reach > 360 || reach < 10 * across || (height < 20 * across && across > 0.02)) {
-    return;
-  }
+  // As degrees, 0.02 is 2 km of ground, which may be quite flat. A pole is seldom a hundred times as tall as wide.
+  const isNeedle = across > 0.02 ? height >= 100 * across : height === 0 || height >= 10 * across;
+  if (across === 0 || across > 1 || reach > 360 || reach < 10 * across || !isNeedle) return;
   throw invalidMap(
     "Its x and y look like degrees.",
     "Give --crs EPSG:4326 if x is longitude and y is latitude, or --units m if they are metres.",

@@ -1,13 +1,14 @@
 import { finestResolution } from "../../geometry/grid-frame.ts";
 import { type Box, formatPoint, pointOf } from "../../geometry/point.ts";
+import type { BitGrid } from "../../grid/bit-grid.ts";
 import { coveringSize, fitsGrid, MAX_REACH, paddedVoxels } from "../../grid/grid-size.ts";
 import { counted } from "../../support/counts.ts";
-import { keptPart } from "../crop.ts";
+import { cropMap, keptPart, windowFor } from "../crop.ts";
 import { invalidMap, type ReadMap, type ReadSettings } from "../map-format.ts";
 import { AerialSigns } from "./aerial.ts";
 import { type Cloud, metres } from "./cloud.ts";
 import { extentOf, longestSide } from "./extremes.ts";
-import { checkColumns, fillBelow, UNSEEN_METRES } from "./fill-below.ts";
+import { checkColumns, fillBelow, reachOfFill, UNSEEN_METRES } from "./fill-below.ts";
 import { gridAround, Plot } from "./plot.ts";
 import { sealingResolution } from "./sealing.ts";
 import { type Survey, survey } from "./survey.ts";
@@ -20,6 +21,12 @@ const DEFAULT_VOXELS = 2 ** 26, DEFAULT_VOXELS_WITH_STRAYS = 2 ** 28;
 
 /** Metres. Rounding below this is lost in any scanner's own error. */
 const NOTABLE_STEP = 0.05;
+
+/** Metres. Points this far apart are more likely in a smaller unit. */
+const SUSPECT_RESOLUTION = 16;
+
+/** Of the voxels with a point. Noise is seldom more. */
+const MOST_NOISE = 0.25;
 
 /**
  * Reads the cloud once for its bounds, once more if a resolution must be chosen, and once to mark its voxels.
@@ -40,14 +47,15 @@ export async function voxeliseCloud(cloud: Cloud, settings: ReadSettings): Promi
     );
   }
   const resolution = settings.resolution ?? defaultResolution(points, inPass(1));
-  const { frame, bounds } = gridAround(boundsToKeep(points, resolution, settings), resolution, settings);
+  const whole = boundsToKeep(points, resolution, settings), kept = gridAround(whole, resolution, settings);
+  const { frame, bounds } = settings.fillBelow ? gridToFill(whole, resolution, settings) : kept;
   if (settings.fillBelow) checkColumns(frame.size);
 
   const plot = new Plot(frame, {
     minPoints: settings.minPoints,
     points: extremes.count,
     steps,
-    keepsColumns: settings.fillBelow,
+    columnHeight: settings.fillBelow ? extentOf(extremes.bounds)[2] : undefined,
   });
   const signs = new AerialSigns(core, extremes.count), { report } = inPass(passes - 1);
   points.scan((xyz, count, share) => {
@@ -61,14 +69,15 @@ export async function voxeliseCloud(cloud: Cloud, settings: ReadSettings): Promi
     bounds,
     occupied: plot.occupied,
     unknown: null,
-    georeference: points.placement.georeference(bounds),
+    georeference: points.placement.georeference(kept.bounds),
   };
   if (plot.occupied.isAll(0, 0, 0, 0, ...frame.size)) refuseEmpty(settings);
-  if (plot.below) return filled(map, plot, settings);
+  remarkOnNoise(plot, settings);
+  if (plot.below) return filled(map, plot.below, kept.bounds, settings);
 
   if (settings.resolution !== undefined || (settings.minPoints ?? 1) > 1) warnOfLeaks(map, settings);
   const isOutdoors = signs.areStrong;
-  if (isOutdoors || (cloud.hasGroundClass?.() && signs.isWide)) {
+  if (isOutdoors || signs.lackWalls || (cloud.hasGroundClass?.() && signs.isWide)) {
     settings.warn(
       "It looks like a scan from the air, which has roofs and ground but few walls, so paths may pass under them. " +
         "Give --fill-below to make all below the surface solid.",
@@ -77,7 +86,7 @@ export async function voxeliseCloud(cloud: Cloud, settings: ReadSettings): Promi
   return { ...map, isOutdoors };
 }
 
-function defaultResolution({ scan, extremes, steps }: Survey, settings: ReadSettings): number {
+function defaultResolution({ scan, extremes, steps, placement }: Survey, settings: ReadSettings): number {
   const { core } = extremes, kept = settings.window ? keptPart(padded(extremes.bounds), settings) : core;
   const fitting = 2 ** Math.floor(Math.log2(longestSide(kept) / VOXELS_ALONG)) || FINEST_DEFAULT;
   let finest = Math.max(Math.min(fitting, FINEST_DEFAULT), 2 ** -10);
@@ -91,6 +100,9 @@ function defaultResolution({ scan, extremes, steps }: Survey, settings: ReadSett
   const sealing = sealingResolution(plot.occupied, frame), resolution = sealing ?? Math.max(2 * fitting, finest);
   if (sealing !== undefined) settings.note("resolution chosen for the spacing of the points");
   else if (!settings.fillBelow && (settings.minPoints ?? 1) === 1) settings.warn(leakWarning(resolution, undefined));
+  if (sealing !== undefined && sealing >= SUSPECT_RESOLUTION && !settings.units && !placement.isOnEarth) {
+    settings.warn(`Taken as metres, its points need voxels of ${sealing} m. If they are in mm or cm, give --units.`);
+  }
   return resolution;
 }
 
@@ -128,30 +140,44 @@ function refuseEmpty({ window, minPoints = 1 }: ReadSettings): void {
   );
 }
 
-function filled(map: ReadMap, { occupied, below }: Plot, { note, warn }: ReadSettings): ReadMap {
-  const { unknown, unseenShare } = fillBelow(occupied, below!, map.frame.resolution);
+function remarkOnNoise({ noise: { voxels, share } }: Plot, { note, warn }: ReadSettings): void {
+  if (voxels > 0) note(`${counted(voxels, "voxel")} with too few points left out`);
+  if (share <= MOST_NOISE) return;
+  warn(
+    `--min-points clears ${Math.round(100 * share)}% of the voxels that hold a point, which may take walls and wires ` +
+      "with the noise. If so, give a lower count or a coarser --resolution.",
+  );
+}
+
+/** A column at the crop's side may take its height from one outside. */
+function gridToFill(whole: Box, resolution: number, { window }: ReadSettings): ReturnType<typeof gridAround> {
+  if (!window) return gridAround(whole, resolution, {});
+  const { min, max } = windowFor(window, reachOfFill(resolution) * resolution);
+  return gridAround(whole, resolution, {
+    window: { min: [min[0], min[1], window.min[2]], max: [max[0], max[1], window.max[2]] },
+  });
+}
+
+function filled(wide: ReadMap, below: BitGrid, kept: Box, { window, note, warn }: ReadSettings): ReadMap {
+  const solid = { ...wide, unknown: fillBelow(wide.occupied, below, wide.frame.resolution) };
+  const map = window ? cropMap(solid, kept, 0) : solid, [width, depth, layers] = map.frame.size;
   note("filled below the surface");
-  if (unknown) {
-    warn(
-      `${
-        Math.ceil(100 * unseenShare)
-      }% of the ground is over ${UNSEEN_METRES} m from any point, so the space above it is ` +
-        "unknown. If it is open water or otherwise clear, give --unknown free.",
-    );
-  }
-  return { ...map, unknown, isOutdoors: true };
+  let unseen = 0;
+  for (let y = 0; y < depth; y++) map.unknown?.forEachRun(y, layers - 1, (first, end) => unseen += end - first);
+  if (unseen === 0) return { ...map, unknown: null, isOutdoors: true };
+  warn(
+    `${Math.ceil(100 * unseen / (width * depth))}% of the ground is over ${UNSEEN_METRES} m from any point, so the ` +
+      "space above it is unknown. If it is open water or otherwise clear, give --unknown free.",
+  );
+  return { ...map, isOutdoors: true };
 }
 
 function warnOfSteps({ steps }: Survey, { warn }: ReadSettings): void {
-  const step = Math.max(...steps);
+  const step = Math.max(...steps), axis = "xyz"[steps.indexOf(step)];
   if (step < NOTABLE_STEP) return;
   warn(
-    `Its coordinates are 32-bit floats, which round ${"xyz"[steps.indexOf(step)]} to steps of ${
-      metres(step)
-    } here, so an ` +
-      `obstacle may be ${
-        metres(step / 2)
-      } from its points. Allow for that in --clearance, or export 64-bit or local coordinates.`,
+    `Its coordinates are 32-bit floats, which round ${axis} to steps of ${metres(step)} here, so an obstacle may be ` +
+      `${metres(step / 2)} from its points. Allow for that in --clearance, or export 64-bit or local coordinates.`,
   );
 }
 

@@ -117,7 +117,7 @@ Deno.test("a scan from the air is warned of and gets headroom, and halls and for
   const forest = [...floor, ...sheet([2, 2, 0], [38, 28, 0], 4).flatMap(([x, y]) => sheet([x, y, 0], [x, y, 6], 0.5))];
   // Far from its one scanner, a hall shows only its floor or only its ceiling.
   const near = [0, 6].flatMap((z) => sheet([15, 10, z], [25, 20, z], 0.1));
-  const shadowed = [...floor.map(([x, y]) => [x, y, x < 20 ? 0 : 6]), ...near];
+  const shadowed = [...floor.map(([x, y]) => [x, y, x < 20 ? 0 : 6]), ...near, ...sheet([0, 0, 0], [40, 0, 6], 0.5)];
   for (const points of [hall, forest, shadowed]) {
     const { warnings, bounds } = await read(binaryPcd(points));
     assert.deepEqual([warnings, bounds.max[2]], ["", 6.5]);
@@ -150,4 +150,53 @@ Deno.test("a roof above the crop still fills it, ground below it does not, and n
   assert.deepEqual([cropped.voxels, cropped.unknown], [voxelsOf(inside), null]);
   const noisy = binaryPcd([...TOWN, ...TOWN, [7.25, 7.25, 4.25], [8.25, 7.25, 7.25]]);
   assert.deepEqual((await read(noisy, { fillBelow: true, minPoints: 2, crop })).voxels, voxelsOf(inside));
+});
+
+Deno.test("roofs with no walls are warned of on a small site, along a strip, and with ground under them", async () => {
+  const small = TOWN.filter(([x, y]) => x < 16 && y < 16);
+  const strip = sheet([0, 0, 0], [200, 200, 0], 1).filter(([x, y]) => Math.abs(x - y) < 15)
+    .map(([x, y]) => [x, y, x % 40 < 10 ? 9 : 0]);
+  const overGround = [...TOWN, ...TOWN.filter(isUnderRoof).map(([x, y]) => [x, y, 0.25])];
+  for (const points of [small, strip, overGround]) {
+    assert.match((await read(binaryPcd(points))).warnings, /from the air.* --fill-below/);
+  }
+  const mound = TOWN.map(([x, y]) => [x, y, x < 5 && y < 5 ? 3 : 0]).filter(([x, y]) => x < 40 && y < 19);
+  const poles = sheet([10, 5, 0], [34, 13, 0], 8).flatMap(([x, y]) => sheet([x, y, 0], [x, y, 4], 0.5));
+  assert.equal((await read(binaryPcd([...mound, ...poles]))).warnings, "");
+});
+
+Deno.test("a crop of a filled cloud has the voxels that the whole has there", async () => {
+  const random = new Random(5), options = { fillBelow: true, minPoints: 2, headroom: 0 };
+  const points = Array.from({ length: 900 }, () => [20, 20, 6].map((side) => side * random.next()));
+  const file = binaryPcd([...points, ...points.slice(0, 150)]), { voxels } = await read(file, options);
+  for (const [min, max] of [[[4, 4, 2], [9, 9, 4]], [[12, 0, 0], [15, 20, 3]], [[7, 7, 3], [8, 8, 9]]]) {
+    const isKept = (voxel) => voxel.split(" ").every((at, axis) => at / 2 >= min[axis] && at / 2 < max[axis]);
+    const cropped = await read(file, { ...options, crop: { min, max } });
+    assert.deepEqual([cropped.voxels, cropped.unknown], [voxels.filter(isKept), null]);
+  }
+});
+
+Deno.test("what --min-points clears is counted, and warned of if it is much", async () => {
+  const floor = sheet([0.1, 0.1, 0], [4.9, 4.9, 0], 0.25), wall = sheet([2, 0, 0.5], [2, 4.5, 3], 0.5);
+  const speck = await read(binaryPcd([...floor, wall[5]]), { minPoints: 2 });
+  assert.match(speck.note, /1 voxel with too few points left out/);
+  assert.equal(speck.warnings, "");
+  assert.match((await read(binaryPcd([...floor, ...wall]), { minPoints: 2 })).warnings, /clears 38% .* walls/);
+});
+
+Deno.test("a room in millimetres is warned of until its unit is given", async () => {
+  const file = binaryPcd(room(30).map((point) => point.map((metres) => 1000 * metres)));
+  assert.match((await read(file, BY_DEFAULT)).warnings, /need voxels of \d+ m.* --units/);
+  assert.equal((await read(file, { ...BY_DEFAULT, units: "mm" })).warnings, "");
+});
+
+Deno.test("a pole and a few near points are not taken for degrees, nor a small or high raster for a camera", async () => {
+  for (const points of [sheet([5, 5, 0], [5.25, 5.25, 6], 0.125), [[1, 1, 1], [1.01, 1, 1.01]]]) {
+    assert.deepEqual((await read(binaryPcd(points))).voxels, voxelsOf(points));
+  }
+  for (const points of [sheet([1, 2, 3], [2, 3, 3], 1), sheet([-20, -20, 400], [19, 19, 400], 1)]) {
+    const side = Math.sqrt(points.length);
+    assert.deepEqual((await read(binaryPcd(points, { WIDTH: side, HEIGHT: side }))).voxels, voxelsOf(points));
+  }
+  await refused(binaryPcd(sheet([0, 0, 4], [3.9, 3.9, 4], 0.1), { WIDTH: 40, HEIGHT: 40 }), /depth camera/);
 });
