@@ -13,6 +13,8 @@ export interface BinvoxHeader {
   readonly translate: Point;
   /** The oldest files have none. */
   readonly scale?: number;
+  /** A comment names trimesh, which measures between the centres of voxels. */
+  readonly isByTrimesh: boolean;
   readonly dataStart: number;
 }
 
@@ -40,6 +42,7 @@ export function readBinvoxHeader(source: MapSource): BinvoxHeader {
     dim: pointOf((axis) => dim[axis]),
     translate: pointOf((axis) => translate[axis]),
     scale: scale?.[0],
+    isByTrimesh: /^# generated in `?trimesh/m.test(text.slice(0, end.index)),
     dataStart: end.index + end[0].length,
   };
 }

@@ -11,15 +11,22 @@ const PRINTING = 1e-5;
 /** Metres, roundest first. The voxel side that someone asked AirSim for is likely a multiple of an early one. */
 const ROUND_STEPS = [1, 0.5, 0.25, 0.1, 0.05, 0.01, 0.005, 0.001];
 
-/** Works out what a header means, and says so. @throws CellpathError `invalid_map` if only `binvox` can settle it. */
-export function binvoxLayout(header: BinvoxHeader, settings: ReadSettings): Layout {
+/** Runs that must start right above another, and how many times more than by the other reading, to show a row's length. */
+const FEWEST_STACKED = 20, CLEAR_LEAD = 4;
+
+/**
+ * Works out what a header means, and says so. `runStarts` has where the first runs of occupied voxels start.
+ *
+ * @throws CellpathError `invalid_map` if only `binvox` or `axes` can settle it.
+ */
+export function binvoxLayout(header: BinvoxHeader, runStarts: ReadonlySet<number>, settings: ReadSettings): Layout {
   const kind = settings.binvox ?? writerOf(header);
-  return kind === "airsim" ? airSimLayout(header, settings) : standardLayout(header, settings);
+  return kind === "airsim" ? airSimLayout(header, settings) : standardLayout(header, runStarts, settings);
 }
 
 function writerOf(header: BinvoxHeader): "standard" | "airsim" {
   const { dim, translate, scale = 1 } = header, length = Math.round(1 / scale);
-  if (length < 2 || Math.abs(length * scale - 1) > PRINTING) return "standard";
+  if (header.isByTrimesh || length < 2 || Math.abs(length * scale - 1) > PRINTING) return "standard";
   if (-2 * translate[0] === length && sideRange(header)) return "airsim";
   if (dim.every((count) => count === dim[0]) && translate.every((offset) => Math.abs(offset) < 1)) return "standard";
   throw invalidMap(
@@ -28,30 +35,56 @@ function writerOf(header: BinvoxHeader): "standard" | "airsim" {
   );
 }
 
-/** `dim` counts x, z and y, in the order that they are stored, and `scale` is the length of the longest side. */
-function standardLayout({ dim, translate, scale }: BinvoxHeader, { units, note, warn }: ReadSettings): Layout {
-  const metres = METRES_PER_UNIT[units ?? "m"], longest = Math.max(...dim);
-  const voxelSide = Number(((scale ?? longest) / longest * metres).toPrecision(12));
-  note(`standard conventions, with voxels of ${Number(voxelSide.toPrecision(6))} m`);
+/** `scale` is the length of the longest side. */
+function standardLayout(header: BinvoxHeader, runStarts: ReadonlySet<number>, settings: ReadSettings): Layout {
+  const { dim, translate, scale, isByTrimesh } = header, { units, note, warn } = settings;
+  const metres = METRES_PER_UNIT[units ?? "m"],
+    longest = Math.max(...dim),
+    inset = isByTrimesh && longest > 1 ? 0.5 : 0;
+  const voxelSide = Number(((scale === undefined ? 1 : scale / (longest - 2 * inset)) * metres).toPrecision(12));
+  note(`${isByTrimesh ? "trimesh's" : "standard"} conventions, with voxels of ${Number(voxelSide.toPrecision(6))} m`);
   if (scale === undefined) warn(`The file has no scale, so its voxels were taken as ${voxelSide} m.`);
-  if (dim[1] !== dim[2]) {
-    warn(
-      `"dim ${dim.join(" ")}" was read as x, z and y, as binvox2bt reads it. Some programs write x, y and z, which ` +
-        `scrambles the map: look at it with "cellpath view".`,
+  const corner = pointOf((axis) => translate[axis] * metres - inset * voxelSide);
+  return { shape: storedShape(dim, runStarts, settings), axes: "xzy", corner, voxelSide };
+}
+
+/**
+ * The counts along x, z and y, in which order voxels are stored. `dim` should list them so, but some programs list x, y
+ * and z. The voxels often tell: a wall starts a run at the same place in each row above another.
+ */
+function storedShape(dim: Point, runStarts: ReadonlySet<number>, { axes, warn }: ReadSettings): Point {
+  if (axes === "xyz") return [dim[0], dim[2], dim[1]];
+  if (axes && axes !== "xzy") {
+    throw new CellpathError("invalid_request", `axes must be xzy or xyz for a binvox: the order of its "dim" line.`);
+  }
+  if (axes || dim[1] === dim[2]) return dim;
+  const [standard, swapped] = [dim[2], dim[1]].map((row) =>
+    [...runStarts].filter((at) => runStarts.has(at + row)).length
+  );
+  const leads = (count: number, other: number): boolean => count >= FEWEST_STACKED && count > CLEAR_LEAD * other;
+  const line = `"dim ${dim.join(" ")}"`;
+  if (leads(swapped, standard)) {
+    throw invalidMap(
+      `By the format's rule ${line} counts x, z and y, but its walls stand upright only if it counts x, y and z.`,
+      "Give --axes xyz, or --axes xzy to keep the rule.",
     );
   }
-  return { shape: dim, axes: "xzy", corner: pointOf((axis) => translate[axis] * metres), voxelSide };
+  if (!leads(standard, swapped)) {
+    warn(`${line} was read as x, z and y. If the map looks scrambled in "cellpath view", give --axes xyz.`);
+  }
+  return dim;
 }
 
 /**
  * AirSim stores east slowest, then up, then north, but `dim` counts north, up and east, and `translate` is north, east
  * and up. Those axes are left-handed, so the map takes east as x and north as y. `scale` is 1 over the northward size.
  */
-function airSimLayout(header: BinvoxHeader, { units, up, note, warn }: ReadSettings): Layout {
-  if (units || up) {
+function airSimLayout(header: BinvoxHeader, settings: ReadSettings): Layout {
+  const { note, warn } = settings, unheeded = (["units", "up", "axes"] as const).find((option) => settings[option]);
+  if (unheeded) {
     throw new CellpathError(
       "invalid_request",
-      `${units ? "units" : "up"} is not for an AirSim grid, which is in metres with z up. Leave it out.`,
+      `${unheeded} is not for an AirSim grid, which is in metres with z up. Leave it out.`,
     );
   }
   const { dim: [north, high, east], translate, scale } = header;

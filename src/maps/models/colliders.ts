@@ -2,7 +2,7 @@ import type { Georeference } from "../../geometry/georeference.ts";
 import { type Box, pointOf } from "../../geometry/point.ts";
 import { MAX_REACH } from "../../grid/grid-size.ts";
 import { counted } from "../../support/counts.ts";
-import { CellpathError, quote } from "../../support/errors.ts";
+import { CellpathError } from "../../support/errors.ts";
 import { roundedOut } from "../crop.ts";
 import { invalidMap, type MapFormat, type ReadMap, type ReadSettings } from "../map-format.ts";
 import type { MapSource } from "../map-source.ts";
@@ -14,8 +14,6 @@ const COLUMNS = ["posX", "posY", "posZ", "halfSizeX", "halfSizeY", "halfSizeZ"];
 
 /** Degrees, about 0.1 m. The file gives six decimals. */
 const SAME_PLACE = 1e-6;
-
-const SPREADSHEET_ERROR = /^(N\/A|NV|[\p{Lu}\d/¡¿]+[!?])[,;\t]/u;
 
 type Home = Pick<Georeference, "latitude" | "longitude">;
 
@@ -42,7 +40,7 @@ function readColliders(source: MapSource, settings: ReadSettings): ReadMap {
   do {
     checkBoxCount(boxes.push(readBox(rows, heading, isNorthFirst)));
     isEnded = rows.isEnded;
-  } while (nextRow(rows));
+  } while (rows.advance());
   checkDecimalMarks(rows);
   if (!isEnded) warnOfOpenEnd(settings);
   settings.note(counted(boxes.length, "box", "boxes"));
@@ -51,20 +49,10 @@ function readColliders(source: MapSource, settings: ReadSettings): ReadMap {
   return { ...voxeliseBoxes(whole, boxes, settings), georeference, isOutdoors: true };
 }
 
-/** A row that opens with a spreadsheet's "#REF!" looks like a comment, and must not vanish as one. */
-function nextRow(rows: TextRows): boolean {
-  const hasRow = rows.advance(), skipped = rows.comment ?? "";
-  if (!SPREADSHEET_ERROR.test(skipped)) return hasRow;
-  throw invalidMap(
-    `The row ${quote(`#${skipped}`)} has a spreadsheet's error in place of a number.`,
-    "Correct the row.",
-  );
-}
-
 /** Reads up to the first box, and leaves it as the current row. */
 function readHeading(rows: TextRows): Heading {
   let home: Home | undefined, header: Omit<Heading, "home"> | undefined;
-  while (nextRow(rows)) {
+  while (rows.advance()) {
     const line = rows.text(), comment = rows.comment ?? "";
     if (/^"?(lat0|lon0)\b/i.test(comment)) home ??= parseHome(comment, "The comment above the header");
     if (/\b(lat0|lon0)\b/i.test(line)) home = parseHome(line, rows.describe());

@@ -1,5 +1,5 @@
 import { type GridFrame, snapToFace, toVoxels } from "../../geometry/grid-frame.ts";
-import { type Box, clamp, type Point, pointOf } from "../../geometry/point.ts";
+import { type Box, clamp, formatPoint, type Point, pointOf } from "../../geometry/point.ts";
 import { BitGrid } from "../../grid/bit-grid.ts";
 import { coveringSize, fitsGrid, MAX_REACH, paddedVoxels } from "../../grid/grid-size.ts";
 import { counted } from "../../support/counts.ts";
@@ -11,6 +11,7 @@ import { turnUpright } from "../up-axis.ts";
 import { TrianglePen } from "./draw-triangle.ts";
 import { fillSolids } from "./fill-solids.ts";
 import { checkMeshSize, faceStart, looseVertices, type Mesh } from "./mesh.ts";
+import type { Shell } from "./shells.ts";
 import { CUT_SHORT_FIX } from "./text-checks.ts";
 import { forEachTriangle } from "./triangulate.ts";
 
@@ -27,6 +28,9 @@ const SUSPECT_HEIGHT = 200;
 /** Voxels. An exporter's rounding is less than this. */
 const SLIVER = 1e-3;
 
+/** Metres between 32-bit floats, above which their rounding is warned of. */
+const COARSEST_STEP = 0.1;
+
 const FACES_PER_REPORT = 1 << 12;
 
 /**
@@ -38,6 +42,7 @@ const FACES_PER_REPORT = 1 << 12;
 export function voxeliseMesh(mesh: Mesh, settings: ReadSettings): ReadMap {
   checkFaces(mesh);
   const { vertices, faceEnds } = mesh, metres = METRES_PER_UNIT[settings.units ?? "m"];
+  warnOfRounding(vertices, metres, settings);
   for (let at = 0; at < vertices.length; at++) vertices[at] = asTyped(vertices[at]) * metres;
   turnUpright(vertices, vertices.length / 3, settings.up);
   const loose = looseVertices(mesh).filter((vertex) =>
@@ -57,11 +62,12 @@ export function voxeliseMesh(mesh: Mesh, settings: ReadSettings): ReadMap {
   }
   for (const vertex of loose) draw(vertex, vertex, vertex);
   const inVoxels = { min: toVoxels(frame, extent.min), max: toVoxels(frame, extent.max) };
-  const { solids, rooms } = fillSolids(mesh, inVoxels, occupied, resolution);
+  const { solids, rooms, doubtful } = fillSolids(mesh, inVoxels, occupied, resolution);
 
   settings.note(`${counted(faceEnds.length, "face")} in ${settings.units ?? "m"} with ${settings.up ?? "z"} up`);
   if (solids > 0) settings.note(`${counted(solids, "closed solid")} filled`);
   if (rooms > 0) settings.note(`${counted(rooms, "closed shell")} left hollow as ${rooms === 1 ? "a room" : "rooms"}`);
+  if (doubtful.length > 0) warnOfHollows(doubtful, frame, settings);
   return { frame, bounds, occupied, unknown: null };
 }
 
@@ -132,6 +138,28 @@ function warnOfDoubts(extent: Box, looseCount: number, { units, up, warn }: Read
         "If the file was cut short, walls are missing: copy it again.",
     );
   }
+}
+
+function warnOfHollows(shells: readonly Shell[], { origin, resolution }: GridFrame, { warn }: ReadSettings): void {
+  const [from, to] = [shells[0].min, shells[0].max].map((corner) =>
+    formatPoint(pointOf((axis) => Number((origin[axis] + corner[axis] * resolution).toFixed(3))))
+  );
+  const others = shells.length > 1 ? `, like ${counted(shells.length - 1, "other")}` : "";
+  warn(
+    `The closed shell from ${from} to ${to} was taken as a room${others}. ` +
+      "If it is a solid, no path can enter it, but a start inside it is not refused.",
+  );
+}
+
+/** Binary STL and most PLY files hold 32-bit floats, which are far apart at a survey's coordinates. */
+function warnOfRounding(vertices: Float64Array, metres: number, { warn }: ReadSettings): void {
+  const farthest = vertices.reduce((most, value) => Math.max(most, Math.abs(value) || 0), 0);
+  const step = 2 ** (Math.floor(Math.log2(farthest)) - 23) * metres;
+  if (!(step > COARSEST_STEP) || vertices.some((value) => Math.abs(Math.fround(value) - value) > 0)) return;
+  warn(
+    `Its coordinates fit 32-bit floats, which are ${step} m apart this far from zero, so walls may have moved. ` +
+      "Add that to --clearance, or export the mesh around a nearer origin.",
+  );
 }
 
 function defaultResolution(box: Box): number {

@@ -38,6 +38,29 @@ Deno.test("a standard binvox is placed by its header, cubic or not", async () =>
   assert.match((await read(standard([2, 2, 2], ""))).warning, /no scale.*1 m/);
 });
 
+Deno.test("the walls of a non-cubic binvox show whether its header counts x, z, y or x, y, z", async () => {
+  const isSolid = (x, y, z) => z === 0 || (x > 2 && x < 9 && y > 4 && y < 11 && z < 8);
+  for (const [ny, nz] of [[30, 12], [12, 30], [24, 12]]) {
+    const values = Array.from(
+      { length: 10 * ny * nz },
+      (_, n) => isSolid(Math.floor(n / ny / nz), n % ny, Math.floor(n / ny) % nz),
+    );
+    const [usual, other] = [`${nz} ${ny}`, `${ny} ${nz}`].map((counts) => binvox(`dim 10 ${counts}\nscale 6`, values));
+    const map = await read(usual), expected = voxelsWhere([10, ny, nz], isSolid);
+    assert.deepEqual([map.voxels(), map.warning], [expected, ""]);
+    await assertRefused(() => read(other), "invalid_map", /Give --axes xyz, or --axes xzy/);
+    assert.deepEqual((await read(other, { axes: "xyz" })).voxels(), expected);
+    assert.deepEqual((await read(other, { axes: "xzy" })).frame.size, [10, nz, ny]);
+    await assertRefused(() => read(other, { axes: "zyx" }), "invalid_request", /^axes must be xzy or xyz/);
+  }
+});
+
+Deno.test("trimesh's binvox is measured between the centres of its voxels", async () => {
+  // As trimesh writes four voxels of 0.5 m, and the bounds that it gives them.
+  const map = await read(standard([4, 4, 4], "# generated in `trimesh`\ntranslate 1.0 2.0 3.0\nscale 1.5"));
+  assert.deepEqual([map.bounds, map.frame.resolution], [{ min: [0.75, 1.75, 2.75], max: [2.75, 3.75, 4.75] }, 0.5]);
+});
+
 Deno.test("a binvox is resampled, scaled and turned", async () => {
   const file = standard([3, 8, 5], "translate 100 200 300\nscale 800");
   assert.deepEqual((await read(file, { resolution: 150 })).voxels(), resampled([3, 8, 5], 2, 3, isWall));

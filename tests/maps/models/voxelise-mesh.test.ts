@@ -154,10 +154,27 @@ Deno.test("a closed room stays free", async () => {
   for (const [name, faces] of Object.entries(rooms)) {
     const map = await read(obj(faces), { resolution: 1 });
     assert.ok(!map.isOccupiedAt(7, 7, 3), name);
+    assert.equal(/left hollow as a room/.test(map.note), name !== "open at one side", name);
+    assert.equal(/taken as a room/.test(map.warning), !/inward|thick|open/.test(name), name);
+    if (name === "furnished") assert.match(map.warning, /from \(1, 1, 0\) to \(9, 9, 6\)/);
     if (faces.includes(desk[0])) assert.ok(map.isOccupiedAt(3.5, 3.5, 1.5), name);
     if (name === "with thick walls") assert.ok(map.isOccupiedAt(-1.5, 5, 3));
     if (name === "furnished") assert.match(map.note, /1 closed solid filled; 1 closed shell left hollow as a room/);
   }
+});
+
+Deno.test("terrain that is one closed piece is filled", async () => {
+  const [base] = cuboid([0, 0, 0], [40, 40, 1]), peak = [10, 25, 20];
+  const hill = [base, ...base.map((corner, i) => [base[(i + 1) % 4], corner, peak])];
+  const map = await read(obj(hill), { resolution: 1 });
+  assert.deepEqual([map.isOccupiedAt(12, 22, 5), map.isOccupiedAt(35, 5, 15), map.warning], [true, false, ""]);
+});
+
+Deno.test("32-bit floats at a survey's coordinates are warned of", async () => {
+  const faces = cuboid([512_000.3, 5_403_000.3, 0], [512_010.3, 5_403_010.3, 5]);
+  assert.match((await read(binaryStl(faces), { resolution: 1 })).warning, /32-bit floats, which are 0.5 m apart/);
+  assert.doesNotMatch((await read(obj(faces), { resolution: 1 })).warning, /32-bit/);
+  assert.doesNotMatch((await read(binaryStl(faces), { units: "mm" })).warning, /32-bit/);
 });
 
 Deno.test("a crop keeps the same voxels, though it cuts a solid and leaves out a room's furniture", async () => {
