@@ -122,6 +122,10 @@ function numericKeys(features: readonly Feature[]): string[] {
   return [...keys].sort((a, b) => rank(a) - rank(b));
 }
 
+export function isBuilding({ properties }: Feature): boolean {
+  return tagsOf(properties).some(([key, value]) => /^building(:part)?$/i.test(key) && value && value !== "no");
+}
+
 /** Converters of OpenStreetMap data put its tags under `tags`, or in GDAL's `other_tags` text. */
 function tagsOf(properties: unknown): [string, unknown][] {
   const entriesOf = (value: unknown): [string, unknown][] =>

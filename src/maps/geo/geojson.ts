@@ -12,7 +12,7 @@ import type { MapSource } from "../map-source.ts";
 import { decodeText } from "../text-encoding.ts";
 import { affordableResolution, roundResolutionUpTo } from "./default-resolution.ts";
 import { drawShape } from "./draw-shape.ts";
-import { type Span, spansOf } from "./footprint-heights.ts";
+import { isBuilding, type Span, spansOf } from "./footprint-heights.ts";
 import { type Feature, parseFeatures, type Shape } from "./geojson-features.ts";
 import { placeCoordinates, type Placement } from "./placement.ts";
 
@@ -28,12 +28,15 @@ const COARSEST_FOR_STREETS = 5;
 /** Metres. An edge that is straight in degrees bends by under a millimetre in this length. */
 const LONGEST_EDGE = 100;
 
+/** Few obstacles are wider than this in degrees, or narrower in metres. */
+const VAST_DEGREES = 0.25;
+
 const LATITUDE_FIRST = `--crs "+proj=longlat +datum=WGS84 +axis=neu"`;
 
 /** Each footprint is a prism on flat ground. */
 export async function readGeoJson(source: MapSource, settings: ReadSettings): Promise<ReadMap> {
-  const { features: listed, crs, hasAltitudes } = parseFeatures(decodeText(source.whole(MAX_JSON_MB * 2 ** 20)));
-  const features = listed.filter(({ shapes }) => shapes.length > 0);
+  const parsed = parseFeatures(decodeText(source.whole(MAX_JSON_MB * 2 ** 20))), { crs, hasAltitudes } = parsed;
+  const listed = parsed.features.map(withRoofs), features = listed.filter(({ shapes }) => shapes.length > 0);
   if (features.length === 0) {
     throw invalidMap("It has no feature with a geometry.", "Check the export, or give another file.");
   }
@@ -57,10 +60,24 @@ export async function readGeoJson(source: MapSource, settings: ReadSettings): Pr
   return { ...map, georeference, isOutdoors: true };
 }
 
+/** Some converters write a building's outline as a line, which would leave it open from above. A fence stays a line. */
+function withRoofs(feature: Feature): Feature {
+  const isRing = ({ isArea, paths: [path] }: Shape): boolean =>
+    !isArea && path.length > 3 && `${path[0]}` === `${path.at(-1)}`;
+  if (!feature.shapes.some(isRing) || !isBuilding(feature)) return feature;
+  return { ...feature, shapes: feature.shapes.map((shape) => isRing(shape) ? { ...shape, isArea: true } : shape) };
+}
+
 async function place(shapes: readonly Shape[], crs: string | undefined, settings: ReadSettings): Promise<Placement> {
   const [west, south, east, north] = extentOfAll(shapes);
   const [mostX, mostY] = [Math.max(-west, east), Math.max(-south, north)];
   const isDegrees = !settings.crs && (!crs || /CRS:?84|4326/i.test(crs));
+  if (!settings.crs && !crs && mostX <= 360 && mostY <= 180 && areAllVast(shapes)) {
+    throw invalidMap(
+      `As degrees, each of its shapes would be over ${VAST_DEGREES}° wide, which is tens of kilometres.`,
+      "Give --crs none if they are local metres, or --crs EPSG:4326 if they are degrees.",
+    );
+  }
   if (isDegrees && mostY > 90 && mostY <= 180 && mostX <= 90) {
     throw invalidMap(
       `It has a latitude of ${mostY === north ? north : south}, so it seems to have latitude before longitude.`,
@@ -85,6 +102,16 @@ async function place(shapes: readonly Shape[], crs: string | undefined, settings
     );
   }
   return placement;
+}
+
+/** Points have no size, and do not count. */
+function areAllVast(shapes: readonly Shape[]): boolean {
+  const sizes = shapes.map((shape) => {
+    const [west, south, east, north] = extentOfAll([shape]);
+    // The short way round, for a shape on the antimeridian.
+    return Math.max(Math.min(east - west, 360 - (east - west)), north - south);
+  }).filter((size) => size > 0);
+  return sizes.length > 0 && sizes.every((size) => size > VAST_DEGREES);
 }
 
 function warnOfShapes(features: readonly Feature[], { warn }: ReadSettings): void {

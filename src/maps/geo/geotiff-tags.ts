@@ -21,6 +21,7 @@ export interface HeightCoding {
 }
 
 const RASTER_TYPE_KEY = 1025, PIXEL_IS_POINT = 2, VERTICAL_KEY = 4096;
+const ABOVE_SEA = /\s*\(?(a\.?(m\.?)?s\.?l\.?|above (mean )?sea level)\)?$/i;
 const WARP = "Rewrite it with gdalwarp, and check the result in a GIS.";
 
 export function geoKeysIn(directory: TiffDirectory): GeoKeys {
@@ -78,7 +79,7 @@ export function heightCodingIn(directory: TiffDirectory, keys: GeoKeys, settings
   const [ownScale, ownOffset] = zScalingIn(directory, keys, settings), unitName = item("unittype");
   const scale = Number(item("scale") ?? ownScale), offset = Number(item("offset") ?? ownOffset);
   if (!scale || !Number.isFinite(scale + offset)) throw damagedTiff("the scale or offset of its heights is no number");
-  const unit = unitName ? unitNamed(unitName) : undefined;
+  const unit = unitName ? unitNamed(unitName.replace(ABOVE_SEA, "")) : undefined;
   if (unitName && !unit && !settings.heightUnits && !/^(unknown|unspecified|none)$/i.test(unitName)) {
     throw invalidMap(
       `Its values are in ${quote(unitName)}, which is no known unit of height.`,

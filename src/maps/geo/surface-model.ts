@@ -17,8 +17,11 @@ const SENTINELS = [-9999, -32767, -32768], HIGH_SENTINELS = [9999, 32767, 65535,
 const TYPE_SENTINELS: Record<string, number | undefined> = { u2: 65535, s2: 32767, u4: 2 ** 32 - 1, s4: 2 ** 31 - 1 };
 const HUGE = 1e30;
 
-/** Metres. Zeros this far below all other ground look like gaps. */
-const ZERO_GAP = 100;
+/** Metres. Real ground rises by degrees, so a lowest value this far below all others may stand for no data. */
+const SUSPECT_DROP = 10;
+
+/** What a pass met. `lowest` is a pixel's value, and the two heights are its own and the next above it. */
+const NO_TALLY = { gaps: 0, undeclared: 0, example: 0, lowest: 0, lowestCount: 0, height: Infinity, next: Infinity };
 
 /** The heights in a TIFF, with NaN for all that it does not know. */
 export class SurfaceModel {
@@ -26,7 +29,7 @@ export class SurfaceModel {
   readonly band: TiffBand;
   /** Alpha and masks, where zero means no data. */
   readonly #masks: TiffBand[];
-  #tally = { gaps: 0, undeclared: 0, example: 0, zeros: 0, lowestOther: Infinity };
+  #tally = { ...NO_TALLY };
 
   constructor(directories: readonly TiffDirectory[]) {
     const ofKind = (kind: number): TiffDirectory[] =>
@@ -64,7 +67,7 @@ export class SurfaceModel {
   /** Starts a pass over the blocks, whose rows come in metres. */
   startPass({ scale, offset, noData }: HeightCoding): (block: Block) => ReadRow {
     const { band } = this,
-      tally = this.#tally = { gaps: 0, undeclared: 0, example: 0, zeros: 0, lowestOther: Infinity };
+      tally = this.#tally = { ...NO_TALLY };
     // The tag is text, and may have more digits than the pixels.
     const declared = band.type === "f4" ? Math.fround(noData) : band.type === "f2" ? Math.f16round(noData) : noData;
     const typeEnd = TYPE_SENTINELS[band.type];
@@ -86,8 +89,9 @@ export class SurfaceModel {
           "Give the unit of its values with --height-units.",
         );
       }
-      if (value === 0) tally.zeros++;
-      else if (height - offset < tally.lowestOther) tally.lowestOther = height - offset;
+      if (height < tally.height) Object.assign(tally, { lowest: value, lowestCount: 1, height, next: tally.height });
+      else if (height === tally.height) tally.lowestCount++;
+      else if (height < tally.next) tally.next = height;
       return height;
     };
     return (block) => {
@@ -106,7 +110,7 @@ export class SurfaceModel {
 
   /** Says what the last pass met. */
   remark({ note, warn }: ReadSettings): void {
-    const { gaps, undeclared, example, zeros, lowestOther } = this.#tally;
+    const { gaps, undeclared, example, lowest, lowestCount, height, next } = this.#tally;
     if (gaps > 0) note(`${counted(gaps, "pixel")} with no data, as unknown space`);
     if (undeclared > 0) {
       warn(
@@ -114,10 +118,12 @@ export class SurfaceModel {
           `They are unknown space, in ${counted(undeclared, "pixel")}.`,
       );
     }
-    if (zeros > 0 && lowestOther > ZERO_GAP && lowestOther < Infinity) {
+    if (lowest <= 0 && next - height > SUSPECT_DROP && next < Infinity) {
       warn(
-        `It has ${counted(zeros, "pixel")} of 0, far below all others, and paths may pass through them. ` +
-          "If 0 means no data, declare that with gdal_translate -a_nodata 0.",
+        `It has ${
+          counted(lowestCount, "pixel")
+        } of ${lowest}, far below all others, and paths may pass through them. ` +
+          `If ${lowest} means no data, declare that with gdal_translate -a_nodata ${lowest}.`,
       );
     }
     if (this.band.type === "u1") {

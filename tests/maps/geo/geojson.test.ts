@@ -157,7 +157,8 @@ Deno.test("degrees are not taken for metres, nor metres for degrees", async () =
   for (const crs of ["none", "EPSG:32632"]) {
     await assertRefused(() => read(fixture("footprints.geojson"), { crs }), "invalid_map", /look like degrees/);
   }
-  await assertRefused(() => read(json(feature(polygon(square(0, 40))))), "invalid_map", /km from the origin.*--crs/);
+  const farApart = json(feature({ type: "MultiPoint", coordinates: [[0, 0], [40, 40]] }));
+  await assertRefused(() => read(farApart), "invalid_map", /km from the origin.*--crs/);
   const stretched = await read(json(feature({ type: "MultiPoint", coordinates: [[0, 0], [3.5, 0]] })));
   assert.match(stretched.warnings, /39\d km across.*--crs/);
 });
@@ -204,4 +205,22 @@ Deno.test("any value in any place is read or refused, and never crashes", async 
     }),
     { ...SEEDED, numRuns: 400 },
   );
+});
+
+Deno.test("a building that is written as a closed line has a roof, and a fence has none", async () => {
+  const ring = { type: "LineString", coordinates: square(0, 10) };
+  for (const [tags, state] of [[{ building: "yes" }, "occupied"], [{ barrier: "fence", building: null }, "free"]]) {
+    const map = await read(collection(feature(ring, { height: 5, ...tags })), LOCAL);
+    assert.deepEqual([stateAt(map, 5.5, 5.5, 4.5), /lines/.test(map.warnings)], [state, state === "free"]);
+  }
+});
+
+Deno.test("local metres that could be degrees are refused until --crs says which", async () => {
+  for (const [low, high] of [[5, 7], [0, 30]]) {
+    const file = collection(feature(polygon(square(low, high))), feature({ type: "Point", coordinates: [1, 1] }));
+    await assertRefused(() => read(file), "invalid_map", /--crs none if they are local metres/);
+    assert.equal(stateAt(await read(file, LOCAL), 6, 6, 1), "occupied");
+  }
+  const zone = collection(feature(polygon(square(5, 5.3))));
+  assert.ok((await read(zone, { crs: "EPSG:4326", resolution: 200 })).bounds.max[0] > 33_000);
 });

@@ -174,3 +174,21 @@ Deno.test("a damaged file is read or refused, and never crashes", async () => {
     { ...SEEDED, numRuns: 400 },
   );
 });
+
+Deno.test("a lowest value far below all others is doubted as no data, unless it is above zero", async () => {
+  for (
+    const [row, warning] of [
+      [[41, 0, 40, 0], /2 pixels of 0, far below.*-a_nodata 0\./],
+      [[3, 2, -99, 0], /1 pixel of -99, far below.*-a_nodata -99\./],
+      [[41, 0, 2, 0], /^$/],
+      [[141, 100, 140, 100], /^$/],
+    ]
+  ) assert.match((await read(tiff([row]))).warnings, warning);
+});
+
+Deno.test("a unit of height may say that it is above sea level", async () => {
+  for (const [name, top] of [["m a.s.l.", 101], ["masl", 101], ["metres above sea level", 101], ["ft AMSL", 32]]) {
+    const file = tiff([[100]], { 42112: `<Item name="UNITTYPE" sample="0" role="unittype">${name}</Item>` });
+    assert.equal((await read(file)).bounds.max[2], top, name);
+  }
+});
