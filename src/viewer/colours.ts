@@ -12,4 +12,5 @@ export const COLOURS = {
   path: "#0a5cff",
   start: "#0b8043",
   goal: "#b3127d",
+  home: "#1c2530",
 } as const;

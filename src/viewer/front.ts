@@ -2,9 +2,10 @@ import { Hono } from "../deps/hono.ts";
 import { guardAccess } from "../server/access.ts";
 import { replyWithFailure } from "../server/replies.ts";
 import type { Address } from "../server/settings.ts";
-import { quote, toFailure } from "../support/errors.ts";
+import { CellpathError, quote, toFailure } from "../support/errors.ts";
 import type { Forwarder } from "./forwarder.ts";
 import { ICON, pageMarkup } from "./markup.ts";
+import { RUN_HEADER } from "./run-header.ts";
 import { STYLE } from "./style.ts";
 
 export interface PageFiles {
@@ -25,10 +26,10 @@ const HEADERS = {
 
 /** The viewer's routes: the page's files, and the service's public routes. */
 export function createFront(address: Address, { script, graph, graphName }: PageFiles, forwarder: Forwarder): Hono {
-  const app = new Hono();
+  const app = new Hono(), run = crypto.randomUUID();
   app.use(async (context, next) => {
     await next();
-    for (const [name, value] of Object.entries(HEADERS)) context.res.headers.set(name, value);
+    for (const [name, value] of Object.entries({ ...HEADERS, [RUN_HEADER]: run })) context.res.headers.set(name, value);
   });
   app.use(guardAccess(address, undefined));
 
@@ -42,7 +43,13 @@ export function createFront(address: Address, { script, graph, graphName }: Page
   for (const [path, type, body] of files) {
     app.get(path, () => new Response(body, { headers: { "content-type": type } }));
   }
-  app.all("/v1/*", (context) => forwarder.forward(context.req.raw));
+  app.all("/v1/*", (context) => {
+    if ((context.req.header(RUN_HEADER) ?? run) === run) return forwarder.forward(context.req.raw);
+    throw new CellpathError(
+      "forbidden",
+      "The viewer was started again, so this page's map and keep-outs may be out of date. Reload the page.",
+    );
+  });
 
   app.notFound((context) =>
     replyWithFailure(context, {

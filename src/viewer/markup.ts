@@ -54,7 +54,8 @@ export function pageMarkup(graphName: string): string {
     <button id="view-oblique">3D</button><button id="view-top">Top</button><button id="view-side">Side</button><button
       id="view-path" disabled>Fit path</button>
   </div>
-  <div id="notes"><p id="slice-note" hidden></p><p id="pick-note" role="status" hidden></p></div>
+  <div id="notes"><p id="slice-note" hidden></p><p id="draft-note" hidden>Small boxes are left out while the view
+    moves.</p><p id="pick-note" role="status" hidden></p></div>
   <p id="pointer">Drag turns · right-drag pans · wheel zooms</p>
   <p id="notice" role="status">Loading the map…<noscript> The viewer needs JavaScript.</noscript></p>
   <div id="problem" hidden><p id="problem-text" role="alert"></p><button id="remedy" hidden></button><button
@@ -87,7 +88,7 @@ export function pageMarkup(graphName: string): string {
     <div class="row">
       <div class="field"><label for="centre">Centre</label><input id="centre" placeholder="x, y" ${TYPED}></div>
       <div class="field short"><label for="radius">Radius (m)</label><input id="radius" ${TYPED}></div>
-      <div class="field short"><label for="top">Top (m)</label><input id="top" placeholder="none" ${TYPED}></div>
+      <div class="field short"><label for="top">Top z (m)</label><input id="top" placeholder="none" ${TYPED}></div>
     </div>
     <div class="row">
       <button>Add keep-out</button>

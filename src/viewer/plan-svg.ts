@@ -20,6 +20,7 @@ const ALONG_Y: Sight = { right: 0, up: 2, depth: 1, looks: 1 },
 
 const FILLS = {
   farObstacle: COLOURS.farObstacle,
+  unknownFree: "#ece4fa",
   clearance: "#f9dfae",
   unknown: "#d9cfec",
   obstacle: COLOURS.obstacle,
@@ -77,7 +78,12 @@ export function drawPlanSvg(graph: CellGraph, waypoints: readonly Point[], obsta
     text(LEFT, 56, `From ${ends[0]} to ${ends[1]}, in ${waypoints.length} waypoints`),
     ...drawLegend(graph, obstacles.length > 0),
     ...draw(top, "top", "Top view, cut at the height of the nearest point of the path", topAt),
-    ...draw(profile, "side", `Side view, cut along the path${stretched}`, sideAt),
+    ...draw(
+      profile,
+      "side",
+      `Side view towards ${side === ALONG_Y ? "+y" : "−x"}, cut along the path${stretched}`,
+      sideAt,
+    ),
     "</svg>\n",
   ].join("\n");
 }
@@ -187,11 +193,13 @@ function drawEnd([x, y]: readonly number[], letter: string, colour: string): str
 }
 
 function drawLegend(graph: CellGraph, hasKeepOuts: boolean): string[] {
+  const hasUnknown = graph.unknownBoxes.length > 0;
   const entries: [label: string, paint: string, isShown: boolean][] = [
     ["Obstacle", `fill="${FILLS.obstacle}"`, true],
-    ["Obstacle below or behind", `fill="${FILLS.farObstacle}"`, true],
+    ["Below or behind", `fill="${FILLS.farObstacle}"`, true],
     ["Clearance", `fill="${FILLS.clearance}"`, graph.clearance > 0],
-    ["Unknown, blocked", `fill="${FILLS.unknown}"`, graph.unknown === "blocked" && graph.unknownBoxes.length > 0],
+    ["Unknown, blocked", `fill="${FILLS.unknown}"`, hasUnknown && graph.unknown === "blocked"],
+    ["Unknown, taken as free", `fill="${FILLS.unknownFree}"`, hasUnknown && graph.unknown === "free"],
     ["Keep-out", KEEP_OUT, hasKeepOuts],
     ["Keep-out, at any depth", PASSED_KEEP_OUT, hasKeepOuts],
   ];

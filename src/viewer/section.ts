@@ -3,7 +3,7 @@ import { type Box, clamp, type Point } from "../geometry/point.ts";
 import type { CellGraph } from "../graph/cell-graph.ts";
 
 /** What a pixel shows. Where several apply, the last wins. */
-export const SHADES = ["free", "farObstacle", "clearance", "unknown", "obstacle"] as const;
+export const SHADES = ["free", "farObstacle", "unknownFree", "clearance", "unknown", "obstacle"] as const;
 
 /** Along a side. It bounds the drawing's size, whatever the map. */
 const MAX_PIXELS = 500;
@@ -62,6 +62,7 @@ export function cutAlong(graph: CellGraph, path: readonly Point[], window: Box, 
       }
     };
     paint(graph.occupiedBoxes, "farObstacle", (low, high, cut) => looks > 0 ? high > cut : low < cut);
+    if (graph.unknown === "free") paint(graph.unknownBoxes, "unknownFree");
     paint(graph.obstacleCells, "clearance");
     if (graph.unknown === "blocked") paint(graph.unknownBoxes, "unknown");
     paint(graph.occupiedBoxes, "obstacle");

@@ -49,7 +49,7 @@ ul:empty { display: none }
 #keep-outs li { display: flex; align-items: center; justify-content: space-between; gap: 6px; padding-left: 7px;
   border-left: 3px solid ${COLOURS.keepOut}; font-size: 12px; overflow-wrap: anywhere }
 #keep-outs button { height: 24px }
-#warnings li, #slice-note { padding: 4px 8px; font-size: 12px; background: #fff5dd; border: 1px solid #e2bd62;
+#warnings li, #slice-note, #draft-note { padding: 4px 8px; font-size: 12px; background: #fff5dd; border: 1px solid #e2bd62;
   border-radius: 4px }
 
 #viewport { grid-area: map; position: relative; overflow: hidden; background: #f4f6f9 }
@@ -100,6 +100,7 @@ td[colspan] { text-align: left; white-space: normal; color: var(--faint) }
   #controls { border: 0 }
   #results { grid: auto / minmax(0, 1fr); border: 0 }
   #table { max-height: none }
+  th, td { padding-left: 4px; white-space: normal }
   #notes { top: 44px; max-width: calc(100% - 20px) }
   #pointer { display: none }
 }

@@ -53,9 +53,10 @@ export async function openPage(browser, url, viewport = { width: 1000, height: 7
   return page;
 }
 
-/** Waits until what has changed is drawn: the panels in one frame, and the scene in the next. */
-export function settle(page) {
-  return page.evaluate(async () => {
+/** Waits until the view is at rest and what has changed is drawn: the panels in one frame, and the scene in the next. */
+export async function settle(page) {
+  await page.waitForSelector('#scene[aria-busy="true"]', { state: "detached" });
+  await page.evaluate(async () => {
     for (let i = 0; i < 3; i++) await new Promise(requestAnimationFrame);
   });
 }
@@ -71,10 +72,10 @@ export async function planned(page, action, count = 1) {
 }
 
 /** Runs `cellpath view` from the bundle, in a folder that holds nothing but the graph. */
-export async function viewGraph(graph) {
+export async function viewGraph(graph, address = "127.0.0.1:0") {
   const cwd = await Deno.makeTempDir({ prefix: "cellpath-test-" });
   await saveGraph(graph, `${cwd}/test.cellgraph`);
-  const program = launch(["view", "test.cellgraph", "--listen", "127.0.0.1:0"], { command: FROM_BUNDLE, cwd });
+  const program = launch(["view", "test.cellgraph", "--listen", address], { command: FROM_BUNDLE, cwd });
   const said = await Promise.race([once(program.child.stdout, "data"), program.ended.then(({ stderr }) => stderr)]);
   assert.match(String(said), /^http:\/\/127\.0\.0\.1:\d+\n$/);
   return {
@@ -98,15 +99,35 @@ const HUES = {
   unknown: ([r, g, b]) => r > g + 5 && b > r + 12,
 };
 
-/** How many pixels of each hue the canvas holds. It can be read only in the frame that draws it, so this asks for one. */
-export async function countPixels(page) {
-  const colours = await page.evaluate(async () => {
+/** The canvas can be read only in the frame that draws it, so this asks for one, and keeps it as the page's `picture`. */
+async function copyPicture(page) {
+  await settle(page);
+  await page.evaluate(async () => {
     const scene = document.querySelector("#scene"), { width, height } = scene;
     document.querySelector("#layer-crossed").dispatchEvent(new Event("change"));
     await new Promise(requestAnimationFrame);
-    const copy = new OffscreenCanvas(width, height).getContext("2d", { willReadFrequently: true }), counts = new Map();
+    const copy = new OffscreenCanvas(width, height).getContext("2d", { willReadFrequently: true });
     copy.drawImage(scene, 0, 0);
-    for (const pixel of new Uint32Array(copy.getImageData(0, 0, width, height).data.buffer)) {
+    globalThis.picture = copy.getImageData(0, 0, width, height);
+  });
+}
+
+/** The canvas's colours at points of the window. */
+export async function coloursAt(page, points) {
+  await copyPicture(page);
+  return await page.evaluate((points) => {
+    const { left, top } = document.querySelector("#scene").getBoundingClientRect();
+    return points.map(([x, y]) => 4 * (Math.floor(y - top) * picture.width + Math.floor(x - left)))
+      .map((at) => [...picture.data.subarray(at, at + 3)]);
+  }, points);
+}
+
+/** How many pixels of each hue the canvas holds. */
+export async function countPixels(page) {
+  await copyPicture(page);
+  const colours = await page.evaluate(() => {
+    const counts = new Map();
+    for (const pixel of new Uint32Array(picture.data.buffer)) {
       counts.set(pixel, (counts.get(pixel) ?? 0) + 1);
     }
     return [...counts].map(([pixel, count]) => [[pixel & 255, pixel >> 8 & 255, pixel >> 16 & 255], count]);

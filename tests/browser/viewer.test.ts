@@ -2,8 +2,19 @@ import assert from "node:assert/strict";
 import { buildGraph, generateCity } from "../../mod.ts";
 import { decompose } from "../../src/decomposition/decompose.ts";
 import { Random } from "../../src/support/random.ts";
+import { indexOf } from "../support/voxel-oracle.ts";
 import { graphOf, makeWorld, voxelMapOf, worldOfBoxes } from "../support/worlds.ts";
-import { centreOf, countPixels, download, launchBrowser, openPage, planned, settle, viewGraph } from "./browser.ts";
+import {
+  centreOf,
+  coloursAt,
+  countPixels,
+  download,
+  launchBrowser,
+  openPage,
+  planned,
+  settle,
+  viewGraph,
+} from "./browser.ts";
 
 // Playwright keeps timers and pipes of its own.
 const test = (name, fn) => Deno.test({ name, fn, sanitizeOps: false, sanitizeResources: false });
@@ -108,6 +119,26 @@ test("outdoors", async (t) => {
     await page.waitForSelector("#warnings li:has-text('WPNAV_RADIUS')");
   });
 
+  await step("the home and the take-off, which the mission flies too, are drawn", async () => {
+    await page.getByLabel("Home", { exact: true }).fill("5, 2, 1");
+    await press("Top");
+    await settle(page);
+    assert.equal(await page.locator("#warnings li").count(), 0, "they were about another mission");
+    const [x, home] = await centreOf(page, "#home-marker circle"),
+      [, start] = await centreOf(page, "#start-marker circle");
+    const isDrawn = async () => (await coloursAt(page, [[x, (home + start) / 2]]))[0].every((value) => value < 110);
+    assert.ok(await isDrawn());
+    await page.getByLabel("Take off from home").uncheck();
+    assert.ok(!await isDrawn());
+  });
+
+  await step("a mission whose path changes while it is being written is not saved", async () => {
+    const edit = (route) => page.getByLabel("Goal", { exact: true }).fill("55, 20, 5").then(() => route.continue());
+    await page.route("**/v1/mission", edit, { times: 1 });
+    assert.match(await problemAfter(page, () => press("Download")), /changed before its file was ready/);
+    await planned(page, () => press("Plan"));
+  });
+
   await step("removing the keep-out brings the first path back", async () => {
     await planned(page, () => press("Remove keep-out-1"));
     await page.waitForSelector("#keep-outs li", { state: "detached" });
@@ -155,8 +186,8 @@ test("outdoors", async (t) => {
       route = `${viewer.url}/v1/obstacles/wall`;
     await (await fetch(route, { method: "PUT", body })).text();
     assert.match(await problemAfter(page, () => press("Download")), /no longer safe/);
-    await planned(page, () => press("Plan"));
     await page.waitForSelector("text=wall: a box");
+    await planned(page, () => press("Plan"));
   });
 
   await step("errors are plain text, and a blocked end can be moved to free space", async () => {
@@ -171,6 +202,25 @@ test("outdoors", async (t) => {
     expectRefusal(422);
     await planned(page, () => press("Move the start there"));
     assert.deepEqual([await figure(page, "length"), await page.isVisible("#problem")], [19, false]);
+  });
+
+  await step("a keep-out that would block nothing is refused, and one that closes the way says so", async () => {
+    const add = async (...values) => {
+      for (const [i, id] of ["#centre", "#radius", "#top"].entries()) await page.fill(id, values[i]);
+      return await problemAfter(page, () => press("Add keep-out"));
+    };
+    assert.match(await add("70, 20", "5", ""), /outside the map\. Give an x from 0 to 60, and a y from 0 to 40\.$/);
+    assert.match(await add("45, 20", "5", "-1"), /not above the map's floor\. Give a z from 0 to 10/);
+    assert.match(await add("45, 20", "0", ""), /^The radius must be/);
+    expectRefusal(400);
+    await typeEnds(page, "2, 2, 5", "58, 2, 5");
+    await planned(page, () => press("Plan"));
+    const closed = await add("30, 20", "22", "50");
+    assert.match(closed, /^No path exists.*remove a keep-out/);
+    assert.doesNotMatch(closed, /allowPartial/);
+    expectRefusal(422);
+    await page.waitForSelector("text=22 m at 30, 20, up to z = 50");
+    assert.ok(await page.isDisabled("#download"));
   });
 
   await step("every control has a label, and a narrow window needs no sideways scrolling", async () => {
@@ -190,6 +240,15 @@ test("outdoors", async (t) => {
     assert.deepEqual([code, stderr.trim().split("\n").length], [0, 1], stderr);
     assert.match(await problemAfter(page, () => press("Plan")), /does not answer/);
   });
+
+  await t.step(
+    "the page does not plan on the next viewer's map, and reloaded says that it has no free space",
+    async () => {
+      await using next = await viewGraph(graphOf(makeWorld([60, 40, 10], () => true)), new URL(viewer.url).host);
+      assert.match(await problemAfter(page, () => press("Plan")), /started again.*Reload the page\.$/);
+      assert.match(await problemAfter(page, () => page.goto(next.url)), /no free space/);
+    },
+  );
 });
 
 /** A room of 6 by 4 m in UTM coordinates, with a ceiling, a partition, and an unknown east end. */
@@ -243,7 +302,26 @@ test("indoors, far from the origin", async (t) => {
   });
 });
 
-test("100,000 cells take a handful of draw calls", async () => {
+test("seen from above, a slice has each voxel where the map has it", async () => {
+  const random = new Random(2), world = makeWorld([48, 36, 4], () => random.next() < 0.3);
+  await using viewer = await viewGraph(graphOf(world));
+  await using browser = await launchBrowser();
+  const page = await openPage(browser, viewer.url, { width: 1400, height: 900 });
+  await page.getByLabel("Down to").fill("2");
+  await page.getByLabel("Up to").fill("3");
+  await typeEnds(page, "0, 0, 3", "48, 36, 3");
+  await page.click("#view-top");
+  await settle(page);
+  const [x0, y0] = await centreOf(page, "#start-marker circle"), [x1, y1] = await centreOf(page, "#goal-marker circle");
+  const perMetre = (x1 - x0) / 48;
+  assert.ok(perMetre > 5, "x runs to the right");
+  assertNear((y0 - y1) / 36, perMetre);
+  const voxels = Array.from({ length: 48 * 36 }, (_, i) => [i % 48, Math.floor(i / 48), 2]);
+  const colours = await coloursAt(page, voxels.map(([x, y]) => [x0 + (x + 0.5) * perMetre, y0 - (y + 0.5) * perMetre]));
+  assert.deepEqual(voxels.filter((voxel, i) => colours[i][0] < 128 !== !!world.occupied[indexOf(world, voxel)]), []);
+});
+
+test("100,000 cells take a handful of draw calls, and where those are slow a drag draws few of them", async () => {
   const random = new Random(1), graph = graphOf(makeWorld([94, 94, 20], () => random.next() < 0.2));
   const cells = graph.freeCells.length / 6;
   assert.ok(cells >= 100_000, `${cells} cells`);
@@ -257,6 +335,21 @@ test("100,000 cells take a handful of draw calls", async () => {
   // Three faces of two triangles to a cell.
   assert.ok(Math.max(...draws) >= 18 * cells && draws.length <= 12, `${draws}`);
 
+  // A clock that makes any frame slow.
+  await page.evaluate("{ const now = performance.now.bind(performance); performance.now = () => 1000 * now(); }");
+  await countPixels(page);
+  const [x, y] = await centreOf(page, "#scene"), drawn = () => page.evaluate("Math.max(...framesDrawn.at(-1)) / 18");
+  await page.mouse.move(x, y);
+  await page.mouse.down();
+  for (let step = 1; !await page.isVisible("#draft-note"); step++) {
+    assert.ok(step < 20, "no draft");
+    await page.mouse.move(x + step, y);
+  }
+  await page.waitForTimeout(600);
+  assert.ok(await drawn() < cells / 10, "while the button is down");
+  await page.mouse.up();
+  await settle(page);
+  assert.ok(await drawn() >= cells && !await page.isVisible("#draft-note"));
   assert.deepEqual(page.faults, []);
 });
 

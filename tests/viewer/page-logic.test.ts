@@ -6,13 +6,16 @@ import { encodeGraph } from "../../src/graph/graph-file.ts";
 import { Random } from "../../src/support/random.ts";
 import { CellMap } from "../../src/viewer/page/cell-map.ts";
 import { builtUpBox, findCeilingCut, focusOf, suggestEnds } from "../../src/viewer/page/first-sight.ts";
+import { largestFirst } from "../../src/viewer/page/largest-first.ts";
 import { readNumbers } from "../../src/viewer/page/numbers.ts";
 import { pickPoint } from "../../src/viewer/page/picking.ts";
+import { inPageWords } from "../../src/viewer/page/wording.ts";
 import { ticksBetween } from "../../src/viewer/ticks.ts";
 import { graphOf, inMetres, randomWorld, worldOfBoxes } from "../support/worlds.ts";
 
 const mapOf = (graph) => new CellMap(encodeGraph(graph));
 const mapOfBoxes = (...world) => mapOf(graphOf(worldOfBoxes(...world)));
+const sixes = (boxes) => Array.from({ length: boxes.length / 6 }, (_, i) => [...boxes.subarray(6 * i, 6 * i + 6)]);
 const cutOf = (map) => findCeilingCut(map, builtUpBox(map));
 const forWorlds = (check) =>
   fc.assert(fc.property(fc.noShrink(fc.nat()), (seed) => check(randomWorld(seed), new Random(seed))), {
@@ -30,7 +33,6 @@ Deno.test("the page reads the boxes that were written", () =>
 Deno.test("the cells that a leg crosses are those that hold its points", () =>
   forWorlds((world, random) => {
     const graph = graphOf(world), [a, b] = [0, 1].map(() => world.size.map((side) => side * random.next()));
-    const sixes = (boxes) => Array.from({ length: boxes.length / 6 }, (_, i) => [...boxes.subarray(6 * i, 6 * i + 6)]);
     const crossed = sixes(mapOf(graph).cellsCrossed([inMetres(world, a), inMetres(world, b)])).map(String);
     const points = Array.from({ length: 2000 }, (_, i) => along(a, b, i / 1999));
     const step = Math.hypot(...a.map((at, axis) => at - b[axis])) / 1999;
@@ -96,8 +98,35 @@ Deno.test("typed numbers may be pasted in any usual form, and anything else is r
   for (const text of ["1,-2.5,3", " 1 -2.5  3 ", "[1, -2.5, 3]", "(1; −2.5; 3e0)"]) {
     assert.deepEqual(readNumbers(text, 3, "goal"), [1, -2.5, 3]);
   }
-  for (const text of ["", "1,2", "1,,2", "1,2,3,4", "0x1,2,3", "1,2,1e999", "1,2,-", "a,b,c"]) {
+  for (const text of ["", "1,2", "1,,2", "1,2,3,4", "0x1,2,3", "1,2,1e999", "1,2,1e300", "1,2,-", "a,b,c"]) {
     assert.throws(() => readNumbers(text, 3, "goal"), /The goal is .*Give three numbers/);
+  }
+});
+
+Deno.test("a draft's order keeps every box, with the large ones first", () =>
+  forWorlds((world) => {
+    const boxes = Uint16Array.of(...graphOf(world).freeCells, 0, 0, 0, 65535, 65535, 65535);
+    const sorted = sixes(largestFirst(boxes));
+    assert.deepEqual(sorted.map(String).sort(), sixes(boxes).map(String).sort());
+    const surfaces = sorted.map(([a, b, c, x, y, z]) => (x - a) * (y - b) + (y - b) * (z - c) + (z - c) * (x - a));
+    assert.ok(surfaces.every((surface, i) => surfaces.slice(i).every((later) => later < 2 * surface)));
+  }));
+
+Deno.test("the planner's refusals name no field that the page lacks", () => {
+  const planner = new Planner(graphOf(worldOfBoxes([9, 3, 3], [[3, 0, 0, 6, 3, 3]])));
+  for (
+    const [request, wanted] of [
+      [{ start: [4, 1, 1] }, /Choose a free point\.$/],
+      [{ goal: [4, 1, 1] }, /Choose a free point\.$/],
+      [{ goal: [8, 1, 1] }, /Choose another goal/],
+      [{ budgetMs: 0 }, /^The budget must be/],
+    ]
+  ) {
+    assert.throws(() => planner.plan({ start: [1, 1, 1], goal: [2, 1, 1], budgetMs: 60_000, ...request }), (error) => {
+      assert.match(inPageWords(error.message), wanted);
+      assert.doesNotMatch(inPageWords(error.message), /[a-z][A-Z]/);
+      return true;
+    });
   }
 });
 

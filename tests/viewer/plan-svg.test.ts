@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { Planner } from "../../mod.ts";
+import { decompose } from "../../src/decomposition/decompose.ts";
 import { Random } from "../../src/support/random.ts";
 import { drawPlanSvg } from "../../src/viewer/plan-svg.ts";
 import { cutAlong, SHADES } from "../../src/viewer/section.ts";
 import { grow, indexOf } from "../support/voxel-oracle.ts";
-import { graphOf, inMetres, makeWorld, randomWorld, worldOfBoxes } from "../support/worlds.ts";
+import { graphOf, inMetres, makeWorld, randomWorld, voxelMapOf, worldOfBoxes } from "../support/worlds.ts";
 
 const FROM_ABOVE = { right: 0, up: 1, depth: 2, looks: -1 }, FROM_SOUTH = { right: 0, up: 2, depth: 1, looks: 1 };
 const UTM = { origin: [691_234, 5_334_567, 512], resolution: 0.5 };
@@ -101,6 +102,16 @@ Deno.test("indoors the ceiling hides nothing, and a wall that the path goes over
     "farObstacle",
     "obstacle",
   ]);
+});
+
+Deno.test("space that the map never saw is marked, whether it is blocked or taken as free", () => {
+  const world = worldOfBoxes([10, 4, 4], []), path = [[1, 2, 2], [4, 2, 2]];
+  const scan = { ...voxelMapOf(world), unknown: voxelMapOf(worldOfBoxes(world.size, [[6, 0, 0, 10, 4, 4]])).occupied };
+  for (const [unknown, shade, label] of [["blocked", "unknown", "blocked"], ["free", "unknownFree", "taken as free"]]) {
+    const graph = decompose(scan, { unknown }), section = cutAlong(graph, path, wholeOf(world), FROM_ABOVE);
+    assert.deepEqual([shadeAt(section, 5, 1), shadeAt(section, 6, 1)], ["free", shade]);
+    assert.deepEqual(drawPlanSvg(graph, path, []).match(/Unknown[^<]*/g), [`Unknown, ${label}`]);
+  }
 });
 
 Deno.test("a wall thinner than a pixel still shows, and noise cannot make the file large", () => {

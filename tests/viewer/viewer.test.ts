@@ -91,6 +91,13 @@ Deno.test("a viewer under way", (t) =>
       }
     });
 
+    await t.step("forwards nothing for a page that an earlier run served", async () => {
+      const run = (await fetch(url, { method: "HEAD" })).headers.get("cellpath-viewer");
+      const ask = (run) => read(fetch(`${url}/v1/map`, { headers: { "cellpath-viewer": run } }));
+      assert.equal((await ask(run)).status, 200);
+      assertFailure(await ask(crypto.randomUUID()), 403, "forbidden", /Reload the page/);
+    });
+
     await t.step("a second viewer on its port is refused", async () => {
       await assert.rejects(startViewer(graph, new URL(url).host), {
         code: "cannot_listen",

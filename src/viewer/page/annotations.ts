@@ -81,7 +81,7 @@ export function drawTurn([cx, cy]: Point2, stroke: string): SVGElement {
   return svg("circle", { cx, cy, r: 2.5, fill: "#fff", stroke, "stroke-width": 1.5 });
 }
 
-export function drawEnd([x, y]: Point2, end: "start" | "goal"): SVGElement {
+export function drawEnd([x, y]: Point2, end: "start" | "goal" | "home"): SVGElement {
   return svg(
     "g",
     { id: `${end}-marker` },

@@ -1,15 +1,21 @@
 import type { Plan, PlanRequest } from "../../planning/plan.ts";
 import { CellpathError, type Failure, fromFailure } from "../../support/errors.ts";
+import { RUN_HEADER } from "../run-header.ts";
+import { inPageWords } from "./wording.ts";
 
 /** A line of a plan's stream. Only the last has `stop`. */
 export type Path = Omit<Plan, "stop"> & Partial<Pick<Plan, "stop">>;
 
-/** @throws CellpathError with the service's own code and words. */
+/** The run of the viewer that gave the page its map. */
+let run: string | null = null;
+
+/** @throws CellpathError with the service's own code. */
 export async function call(method: string, path: string, body?: object, init: RequestInit = {}): Promise<Response> {
-  const headers = { "content-type": "application/json", ...init.headers };
+  const headers = { "content-type": "application/json", ...run && { [RUN_HEADER]: run }, ...init.headers };
   const reply = await fetch(path, { ...init, method, headers, body: body && JSON.stringify(body) }).catch(cutOff);
+  run ??= reply.headers.get(RUN_HEADER);
   if (reply.ok) return reply;
-  throw fromFailure((await reply.json().catch(cutOff)).error);
+  throw refusal((await reply.json().catch(cutOff)).error);
 }
 
 /** Gives the first safe path and each shorter one, as they are found. */
@@ -21,11 +27,15 @@ export async function* streamPlan(request: PlanRequest, signal: AbortSignal): As
     rest = lines.pop()!;
     for (const line of lines) {
       const path: Path | { error: Failure } = JSON.parse(line);
-      if ("error" in path) throw fromFailure(path.error);
+      if ("error" in path) throw refusal(path.error);
       yield path;
       if (path.stop) return;
     }
   }
+}
+
+function refusal(failure: Failure): CellpathError {
+  return fromFailure({ ...failure, message: inPageWords(failure.message) });
 }
 
 function cutOff(): never {

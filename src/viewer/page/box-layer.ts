@@ -14,6 +14,7 @@ import {
   type Vector2,
 } from "../../deps/three.ts";
 import { boxCount, type Boxes } from "../../geometry/boxes.ts";
+import { largestFirst } from "./largest-first.ts";
 
 /** In voxels, and shared by all layers. */
 export interface Heights {
@@ -39,6 +40,9 @@ export interface Look {
  * box of twelve vertices does not repay.
  */
 const BATCH = 128, ROW = 5 * BATCH;
+
+/** Even a draft has this many of a layer's boxes. */
+const LEAST_DRAWN = 16 * BATCH;
 
 /** The most boxes that a layer can have. With more it would draw none. */
 export function layerCapacity(context: WebGL2RenderingContext): number {
@@ -108,6 +112,7 @@ export class BoxLayer extends Group {
   readonly #boxes: { value: DataTexture | null } = { value: null };
   readonly #paint: ShaderMaterial;
   readonly #meshes: Mesh[];
+  #count = 0;
 
   constructor(boxes: Boxes, heights: Heights, { kind, colour, opacity, outlined, rank }: Look) {
     super();
@@ -142,12 +147,21 @@ export class BoxLayer extends Group {
   setBoxes(boxes: Boxes): void {
     // The rest of the last row is boxes of no height, which are not drawn.
     const rows = Math.max(Math.ceil(boxCount(boxes) / ROW), 1), padded = new Uint16Array(6 * ROW * rows);
-    padded.set(boxes);
+    padded.set(largestFirst(boxes));
     const texture = new DataTexture(padded, 3 * ROW, rows, RGIntegerFormat, UnsignedShortType);
     this.#boxes.value?.dispose();
     this.#boxes.value = Object.assign(texture, { needsUpdate: true });
-    this.#geometry.instanceCount = Math.ceil(boxCount(boxes) / BATCH);
+    this.#count = boxCount(boxes);
     for (const mesh of this.#meshes) mesh.visible = boxes.length > 0;
+  }
+
+  /** Draws this share of the boxes: the largest. */
+  setDetail(share: number): void {
+    this.#geometry.instanceCount = Math.ceil(Math.min(Math.max(share * this.#count, LEAST_DRAWN), this.#count) / BATCH);
+  }
+
+  get isPartial(): boolean {
+    return BATCH * this.#geometry.instanceCount < this.#count;
   }
 }
 

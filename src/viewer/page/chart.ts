@@ -3,7 +3,7 @@ import { ticksBetween, tidy } from "../ticks.ts";
 import { svg } from "./dom.ts";
 import { METHOD_COLOURS, type Run } from "./runs.ts";
 
-const LEFT = 50, RIGHT = 14, TOP = 20, BOTTOM = 32;
+const LEFT = 50, RIGHT = 22, TOP = 20, BOTTOM = 32;
 
 /** A logarithmic axis has no zero. */
 const SHORTEST_MS = 0.1;
@@ -22,7 +22,7 @@ export function drawChart(chart: SVGElement, runs: readonly Run[]): void {
 
   const decade = (ms: number): number => Math.log10(Math.max(ms, SHORTEST_MS));
   const [soonest, latest] = rangeOf(paths.map(({ stats }) => decade(stats.totalMs)));
-  const first = Math.floor(soonest), last = Math.max(Math.ceil(latest), first + 1);
+  const first = Math.floor(soonest), last = Math.max(latest, first + 1);
   const [shortest, longest] = rangeOf(paths.map(({ length }) => length));
   const room = Math.max((longest - shortest) / 8, longest / 2000, 0.005), low = shortest - room, high = longest + room;
   const x = (decades: number): number => LEFT + (right - LEFT) * (decades - first) / (last - first);

@@ -6,6 +6,11 @@ export function byId<Kind extends Element = HTMLElement>(id: string): Kind {
   return document.querySelector<Kind>(`#${id}`)!;
 }
 
+/** An input, or a list or a button, which have what the page uses of one. */
+export function field(id: string): HTMLInputElement {
+  return byId(id);
+}
+
 /** Strings become text, and never markup. */
 export function html<Name extends keyof HTMLElementTagNameMap>(
   name: Name,

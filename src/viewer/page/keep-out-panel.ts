@@ -1,10 +1,11 @@
-import { along, distance, pathLength, type Point } from "../../geometry/point.ts";
+import { along, type Box, clamp, distance, pathLength, type Point } from "../../geometry/point.ts";
 import type { Obstacle } from "../../planning/live/keep-out.ts";
 import type { ObstacleList } from "../../planning/live/obstacle-set.ts";
+import { CellpathError } from "../../support/errors.ts";
 import { roundStep, tidy } from "../ticks.ts";
 import { call } from "./api.ts";
 import type { CellMap } from "./cell-map.ts";
-import { byId, html } from "./dom.ts";
+import { byId, field, html } from "./dom.ts";
 import { readNumbers, writeNumbers } from "./numbers.ts";
 import { attempt, onSubmit } from "./problem.ts";
 
@@ -20,10 +21,13 @@ export class KeepOutPanel {
   readonly #listener: KeepOutListener;
   /** Metres that a dropped centre is rounded to. */
   readonly #grain: number;
+  readonly #bounds: Box;
   #list: Pick<ObstacleList, "revision" | "obstacles"> = { revision: -1, obstacles: [] };
   #added = 0;
 
-  constructor({ extent, frame: { resolution } }: CellMap, listener: KeepOutListener) {
+  constructor(map: CellMap, listener: KeepOutListener) {
+    const { extent, frame: { resolution } } = map;
+    this.#bounds = { min: map.inMetres([0, 0, 0]), max: map.inMetres(extent) };
     this.#listener = listener;
     this.#grain = 10 ** Math.floor(Math.log10(resolution / 2));
     field("radius").value = String(tidy(roundStep(resolution * Math.max(Math.min(extent[0], extent[1]) / 50, 1))));
@@ -59,6 +63,7 @@ export class KeepOutPanel {
   async #add(centre: readonly number[]): Promise<void> {
     const [radius] = readNumbers(field("radius").value, 1, "radius");
     const [maxZ] = field("top").value.trim() ? readNumbers(field("top").value, 1, "top") : [];
+    refuseIfOutside(this.#bounds, centre, radius, maxZ);
     await this.refresh();
     let id: string;
     do id = `keep-out-${++this.#added}`; while (this.#list.obstacles.some((obstacle) => obstacle.id === id));
@@ -73,7 +78,12 @@ export class KeepOutPanel {
   #itemFor({ id, cylinder, box }: Obstacle): HTMLElement {
     const remove = html("button", { type: "button", "aria-label": `Remove ${id}` }, "Remove");
     remove.onclick = () => attempt(() => this.#edit({ remove: [id] }));
-    const shape = cylinder ? `${cylinder.radius} m at ${writeNumbers(cylinder.centre)}` : box ? "a box" : "a prism";
+    const top = cylinder?.maxZ === undefined ? "" : `, up to z = ${cylinder.maxZ}`;
+    const shape = cylinder
+      ? `${cylinder.radius} m at ${writeNumbers(cylinder.centre)}${top}`
+      : box
+      ? "a box"
+      : "a prism";
     return html("li", {}, html("span", {}, `${id}: ${shape}`), remove);
   }
 
@@ -82,8 +92,20 @@ export class KeepOutPanel {
   }
 }
 
-function field(id: string): HTMLInputElement {
-  return byId(id);
+/** Such a keep-out would be listed, and keep nothing out. */
+function refuseIfOutside({ min, max }: Box, centre: readonly number[], radius: number, maxZ = Infinity): void {
+  if (maxZ <= min[2]) {
+    throw new CellpathError(
+      "invalid_request",
+      `The top, ${maxZ}, is not above the map's floor. Give a z from ${min[2]} to ${max[2]}, or leave it empty.`,
+    );
+  }
+  if (Math.hypot(...centre.map((at, axis) => at - clamp(at, min[axis], max[axis]))) > Math.abs(radius)) {
+    throw new CellpathError(
+      "invalid_request",
+      `That keep-out is outside the map. Give an x from ${min[0]} to ${max[0]}, and a y from ${min[1]} to ${max[1]}.`,
+    );
+  }
 }
 
 function halfway(waypoints: readonly Point[]): Point {

@@ -1,7 +1,7 @@
 import { boxCount, totalVolume } from "../../geometry/boxes.ts";
 import { tidy } from "../ticks.ts";
 import type { CellMap } from "./cell-map.ts";
-import { byId, say } from "./dom.ts";
+import { byId, field, say } from "./dom.ts";
 import type { LayerName, MapView } from "./map-view.ts";
 import { fixed } from "./numbers.ts";
 
@@ -24,7 +24,7 @@ export function setUpLayersPanel(map: CellMap, view: MapView | null, top: number
     ["crossed", "", true, true],
   ];
   for (const [name, about, exists, isShown] of layers) {
-    const box = byId<HTMLInputElement>(`layer-${name}`), apply = (): void => view?.showLayer(name, box.checked);
+    const box = field(`layer-${name}`), apply = (): void => view?.showLayer(name, box.checked);
     Object.assign(box, { checked: exists && isShown, disabled: !exists || !view, onchange: apply });
     byId(`about-${name}`).textContent = about;
     apply();
@@ -33,7 +33,7 @@ export function setUpLayersPanel(map: CellMap, view: MapView | null, top: number
 }
 
 function setUpSlice(map: CellMap, view: MapView | null, startingTop: number): void {
-  const lower = byId<HTMLInputElement>("slice-bottom"), upper = byId<HTMLInputElement>("slice-top");
+  const lower = field("slice-bottom"), upper = field("slice-top");
   const layers = map.frame.size[2];
   const height = (voxels: number): string =>
     `${tidy(Number(map.inMetres([0, 0, Math.min(voxels, map.extent[2])])[2].toFixed(3)))} m`;

@@ -1,17 +1,17 @@
 // The page's entry: loads the map, and joins the panels to each other and to the view.
 import { boxCount } from "../../geometry/boxes.ts";
 import type { Box } from "../../geometry/point.ts";
-import { toFailure } from "../../support/errors.ts";
+import { CellpathError, toFailure } from "../../support/errors.ts";
 import { tidy } from "../ticks.ts";
 import { call } from "./api.ts";
 import { layerCapacity } from "./box-layer.ts";
 import { CellMap } from "./cell-map.ts";
-import { byId, oncePerFrame, say } from "./dom.ts";
+import { byId, field, oncePerFrame, say } from "./dom.ts";
 import { builtUpBox, findCeilingCut, suggestEnds } from "./first-sight.ts";
 import { KeepOutPanel } from "./keep-out-panel.ts";
 import { setUpLayersPanel } from "./layers-panel.ts";
 import { MapView, type Paths } from "./map-view.ts";
-import { keepWarningsIfAbout, setUpMissionPanel } from "./mission-panel.ts";
+import { MissionPanel } from "./mission-panel.ts";
 import { setUpPickTools, TOOLS } from "./pick-tools.ts";
 import { showProblem } from "./problem.ts";
 import { showResults } from "./results-panel.ts";
@@ -22,6 +22,7 @@ import { type Bearing, Stage } from "./stage.ts";
 const NO_WEBGL =
   "This browser has no WebGL 2, so the map cannot be drawn. Turn on its hardware acceleration, or use another.";
 const TOO_LARGE = "This map has more cells than the graphics card can draw. Build it at a coarser resolution.";
+const NO_FREE_SPACE = "This map has no free space, so every plan will fail. Check its clearance and its resolution.";
 const STILL_WORKS = "You can still type a start and a goal, plan, and download the mission.";
 
 /** Of a run's earlier paths, the first and this many of the latest are drawn. */
@@ -38,12 +39,12 @@ async function start(): Promise<void> {
   const showRuns = oncePerFrame(() => {
     const paths = pathsOf(runs, map);
     view?.showPaths(paths);
+    view?.showHome(mission.home, mission.takeoff);
     showResults(runs, boxCount(paths.cells));
-    keepWarningsIfAbout(runs.path);
+    mission.update();
     keepOuts.suggestOn(runs.path?.waypoints);
-    enable("stop", runs.isBusy);
-    enable("download", !!runs.path && runs.chosen?.state === "over");
-    enable("view-path", !!runs.path);
+    field("stop").disabled = !runs.isBusy;
+    field("view-path").disabled = !runs.path;
     if (runs.path && runs.path.revision > keepOuts.revision) keepOuts.refresh().catch(showProblem);
   });
   const runs = new Runs(showRuns), route = new RoutePanel(runs, (start, goal) => view?.showEnds(start, goal));
@@ -55,16 +56,19 @@ async function start(): Promise<void> {
       if (hasPlanned) await route.plan(replaced);
     },
   });
-  setUpMissionPanel(runs, !!map.georeference);
+  const mission = new MissionPanel(runs, !!map.georeference, {
+    onEdit: showRuns,
+    onOutOfDate: () => keepOuts.refresh(),
+  });
   if (view) {
     setUpPickTools(view, (tool, point) => tool === "keep-out" ? keepOuts.dropAt(point) : route.moveEnd(tool, point));
-  } else for (const tool of TOOLS) enable(`pick-${tool}`, false);
+  } else for (const tool of TOOLS) field(`pick-${tool}`).disabled = true;
   addEventListener("resize", showRuns);
 
   suggestEnds(map, builtUp, ceiling)?.forEach((point, i) => route.setEnd(i ? "goal" : "start", map.inMetres(point)));
   showRuns();
   await keepOuts.refresh();
-
+  if (map.boxes.freeCells.length === 0) showProblem(new CellpathError("invalid_graph", NO_FREE_SPACE));
   byId("controls").inert = false;
 }
 
@@ -109,20 +113,17 @@ function pathsOf({ all, chosen, path, replaced }: Runs, map: CellMap): Paths {
   };
 }
 
-function describe({ extent, frame: { resolution }, clearance, georeference }: CellMap): string {
+function describe({ extent, frame: { resolution }, clearance, georeference, unknown, boxes }: CellMap): string {
   return [
     `${extent.map((voxels) => tidy(Number((voxels * resolution).toFixed(2)))).join(" × ")} m`,
     `voxels of ${tidy(resolution)} m`,
     clearance > 0 ? `clearance ${clearance} m` : "no clearance: paths may touch obstacles",
+    ...unknown === "free" && boxes.unknownBoxes.length > 0 ? ["paths may cross unknown space"] : [],
     georeference
       ? `near ${georeference.latitude.toFixed(4)}°, ${georeference.longitude.toFixed(4)}°`
       : "no georeference",
     ...georeference ? [`z = 0 is ${tidy(georeference.altitude)} m above sea level`] : [],
   ].join("  ·  ");
-}
-
-function enable(id: string, isEnabled: boolean): void {
-  byId<HTMLButtonElement>(id).disabled = !isEnabled;
 }
 
 await start().catch((error) => say("notice", toFailure(error).message));

@@ -5,7 +5,6 @@ import { along, type Box, clamp, type Point, shifted } from "../../geometry/poin
 import type { Obstacle } from "../../planning/live/keep-out.ts";
 import { boxAround } from "../box-around.ts";
 import { COLOURS } from "../colours.ts";
-
 import { drawAxes, drawEnd, drawScale, drawTurn } from "./annotations.ts";
 import { BoxLayer, type Heights, type Look } from "./box-layer.ts";
 import type { CellMap } from "./cell-map.ts";
@@ -53,13 +52,13 @@ export class MapView {
   readonly #heights: Heights = { slice: { value: new Vector2() }, ramp: { value: new Vector2() } };
   readonly #layers: Readonly<Record<LayerName, BoxLayer>>;
   readonly #shown: Partial<Record<LayerName, boolean>> = {};
-  readonly #groups = { paths: new Group(), stems: new Group(), keepOuts: new Group() };
+  readonly #groups = { paths: new Group(), stems: new Group(), takeoff: new Group(), keepOuts: new Group() };
   readonly #builtUp: Box;
-
   readonly #focus: Box;
   #slice: Slice = [0, 0];
   #path: { readonly points: readonly Point[]; readonly colour: string } = { points: [], colour: "" };
   #ends: (readonly ["start" | "goal", Point])[] = [];
+  #home: Point | null = null;
 
   constructor(map: CellMap, stage: Stage, builtUp: Box) {
     this.#map = map;
@@ -75,7 +74,11 @@ export class MapView {
       crossed: layer("crossed", new Uint16Array()),
     };
     stage.scene.add(...ground(map, this.#focus), ...Object.values(this.#layers), ...Object.values(this.#groups));
-    stage.onDraw = () => this.#annotate();
+    stage.onDraw = (detail) => {
+      for (const layer of Object.values(this.#layers)) layer.setDetail(detail);
+      byId("draft-note").hidden = !Object.values(this.#layers).some((layer) => layer.visible && layer.isPartial);
+      this.#annotate();
+    };
   }
 
   showLayer(name: LayerName, isShown: boolean): void {
@@ -94,7 +97,7 @@ export class MapView {
       top < this.#map.frame.size[2] ? top - CUT_INSET : top,
     );
     this.#heights.ramp.value.set(min[2], clamp(top, min[2] + 1, max[2]));
-    this.#stage.redraw();
+    this.#stage.move();
   }
 
   /** Each end stands on a stem, which shows where it is over the grid. */
@@ -126,6 +129,14 @@ export class MapView {
       ...strokes([points], { colour, width: 4.5, opacity: 1, showsThrough: false }),
       ...strokes([points], { colour, width: 2.5, opacity: 0.6, showsThrough: true }),
     ]);
+    this.#stage.redraw();
+  }
+
+  showHome(home: Point | null, takeoff: readonly Point[]): void {
+    this.#home = home && this.#map.inVoxels(home);
+    const legs = takeoff.map((point) => this.#map.inVoxels(point));
+    const stroke = { colour: COLOURS.home, width: 2.5, opacity: 0.9, showsThrough: true };
+    replaceShapes(this.#groups.takeoff, strokes([legs], stroke));
     this.#stage.redraw();
   }
 
@@ -165,6 +176,7 @@ export class MapView {
     byId("annotations").replaceChildren(
       ...drawAxes(stage, this.#map, this.#focus),
       ...points.slice(1, -1).map((point) => drawTurn(stage.project(point), colour)),
+      ...this.#home ? [drawEnd(stage.project(this.#home), "home")] : [],
       ...this.#ends.map(([end, point]) => drawEnd(stage.project(point), end)),
       ...drawScale(stage, this.#map),
     );

@@ -1,7 +1,7 @@
 import type { Point } from "../../geometry/point.ts";
 import { type Failure, fromFailure } from "../../support/errors.ts";
-import { byId } from "./dom.ts";
-import { readNumbers } from "./numbers.ts";
+import { byId, field } from "./dom.ts";
+import { readNumbers, readPoint, typedPoint } from "./numbers.ts";
 import { attempt, onSubmit, type Remedy, showProblem } from "./problem.ts";
 import { type Method, METHOD_COLOURS, type Runs } from "./runs.ts";
 
@@ -23,7 +23,7 @@ export class RoutePanel {
 
   /** With every digit: a point on the edge of free space could be rounded out of it. */
   setEnd(end: End, point: Point): void {
-    byId<HTMLInputElement>(end).value = point.join(", ");
+    field(end).value = point.join(", ");
     this.#endsChanged();
   }
 
@@ -35,11 +35,11 @@ export class RoutePanel {
 
   /** `replaced` is the path from before a change of keep-outs. */
   plan(replaced: Runs["replaced"] = null): Promise<void> {
-    return this.#run([byId<HTMLSelectElement>("method").value as Method], replaced);
+    return this.#run([field("method").value as Method], replaced);
   }
 
   async #run(methods: readonly Method[], replaced: Runs["replaced"]): Promise<void> {
-    const [budgetMs] = readNumbers(byId<HTMLInputElement>("budget").value, 1, "budget");
+    const [budgetMs] = readNumbers(field("budget").value, 1, "budget");
     const runs = await this.#runs.start(
       { start: readEnd("start"), goal: readEnd("goal"), budgetMs },
       methods,
@@ -63,15 +63,9 @@ export class RoutePanel {
 }
 
 function readEnd(end: End): Point {
-  const [x, y, z] = readNumbers(byId<HTMLInputElement>(end).value, 3, end);
-  return [x, y, z];
+  return readPoint(field(end).value, end);
 }
 
-/** Null while it is half typed. */
 function typedEnd(end: End): Point | null {
-  try {
-    return readEnd(end);
-  } catch {
-    return null;
-  }
+  return typedPoint(field(end).value);
 }

@@ -46,6 +46,11 @@ export class Runs {
     return this.chosen?.paths.at(-1) ?? null;
   }
 
+  /** The chosen path, once its run can find no shorter one. */
+  get finalPath(): Path | null {
+    return this.chosen?.state === "over" ? this.path : null;
+  }
+
   /** Runs the methods one after another, so that each has the planner to itself. Gives the runs, unless it was cancelled. */
   async start(
     request: PlanRequest,

@@ -6,12 +6,14 @@ import {
   OrbitControls,
   OrthographicCamera,
   Scene,
+  Vector2,
   Vector3,
   WebGLRenderer,
 } from "../../deps/three.ts";
 import type { Point2 } from "../../geometry/outline.ts";
 import { type Box, norm, type Point, pointOf } from "../../geometry/point.ts";
 import { oncePerFrame } from "./dom.ts";
+import { Pace } from "./pace.ts";
 import { Relief } from "./relief.ts";
 
 /** Where the eye is, in degrees: east of south, and above the horizon. */
@@ -20,6 +22,8 @@ export type Bearing = readonly [azimuth: number, elevation: number];
 /** Pixels left around what is framed, for the axes' labels. */
 const MARGIN = 56;
 const MAX_PIXELS_PER_VOXEL = 200;
+/** A draft's pixels to one of the page's, along a side. */
+const DRAFT_PIXELS = 0.5;
 const ZOOM_KEYS: Readonly<Record<string, number>> = { "+": 0.8, "=": 0.8, "-": 1.25 };
 
 /**
@@ -29,14 +33,16 @@ const ZOOM_KEYS: Readonly<Record<string, number>> = { "+": 0.8, "=": 0.8, "-": 1
 export class Stage {
   readonly scene: Scene = new Scene();
   readonly redraw: () => void = oncePerFrame(() => this.#draw());
-  /** Runs with each frame. */
-  onDraw: () => void = () => {};
+  /** Runs before each frame, with the share of the boxes that there is time for. */
+  onDraw: (detail: number) => void = () => {};
 
   readonly #renderer: WebGLRenderer;
   readonly #relief = new Relief();
   readonly #camera = new OrthographicCamera();
   readonly #controls: OrbitControls;
   readonly #diagonal: number;
+  readonly #pace: Pace;
+  #isDraft = false;
   /** What was last framed, until the user moves the camera. It stays in frame when the window changes. */
   #framed: Box | null = null;
 
@@ -46,6 +52,10 @@ export class Stage {
     this.#renderer = new WebGLRenderer({ canvas, context });
     this.#renderer.outputColorSpace = LinearSRGBColorSpace;
     this.scene.background = new Color("#f4f6f9");
+    this.#pace = new Pace(context, () => {
+      canvas.ariaBusy = "false";
+      if (this.#isDraft) this.redraw();
+    });
     this.#diagonal = norm(...extent);
     this.#camera.up.set(0, 0, 1);
     this.#camera.near = 0;
@@ -63,7 +73,7 @@ export class Stage {
     controls.listenToKeyEvents(canvas);
     controls.addEventListener("change", () => {
       this.#framed = null;
-      this.redraw();
+      this.move();
     });
     canvas.addEventListener("keydown", ({ key, ctrlKey, metaKey }) => {
       if (ZOOM_KEYS[key] && !ctrlKey && !metaKey) controls.dollyIn(ZOOM_KEYS[key]);
@@ -86,6 +96,13 @@ export class Stage {
     return this.#camera.getWorldDirection(new Vector3()).negate().toArray();
   }
 
+  /** Redraws for a change that is one of many, such as a step of a drag. */
+  move(): void {
+    this.canvas.ariaBusy = "true";
+    this.#pace.move();
+    this.redraw();
+  }
+
   /** Fills the view with a box, seen from a bearing or else from the present one. */
   frame(box: Box, bearing?: Bearing): void {
     const camera = this.#camera, { target } = this.#controls, eye = new Vector3(...this.towardsEye);
@@ -104,6 +121,7 @@ export class Stage {
     camera.updateProjectionMatrix();
     this.#controls.update();
     this.#framed = box;
+    this.#pace.rest();
     this.redraw();
   }
 
@@ -123,7 +141,6 @@ export class Stage {
 
   #resize(): void {
     const width = Math.max(this.canvas.clientWidth, 1), height = Math.max(this.canvas.clientHeight, 1);
-    this.#renderer.setDrawingBufferSize(width, height, Math.min(devicePixelRatio, 2));
     Object.assign(this.#camera, { left: -width / 2, right: width / 2, top: height / 2, bottom: -height / 2 });
     this.#camera.updateProjectionMatrix();
     if (this.#framed) this.frame(this.#framed);
@@ -131,7 +148,15 @@ export class Stage {
   }
 
   #draw(): void {
-    this.#relief.render(this.#renderer, this.scene, this.#camera, this.pixelsPerVoxel);
-    this.onDraw();
+    const { detail } = this.#pace, [width, height] = this.size, renderer = this.#renderer;
+    this.#isDraft = detail < 1;
+    const ratio = this.#isDraft ? DRAFT_PIXELS : Math.min(devicePixelRatio, 2), drawn = renderer.getSize(new Vector2());
+    if (drawn.x !== width || drawn.y !== height || renderer.getPixelRatio() !== ratio) {
+      renderer.setDrawingBufferSize(width, height, ratio);
+    }
+    this.#camera.updateMatrixWorld();
+    this.onDraw(detail);
+    this.#relief.render(renderer, this.scene, this.#camera, this.pixelsPerVoxel);
+    if (!this.#isDraft) this.#pace.timeFrame();
   }
 }
