@@ -1,7 +1,7 @@
 import type { Command } from "../deps/commander.ts";
 import type { Point } from "../geometry/point.ts";
 import type { PlanRequest } from "../planning/plan.ts";
-import { toFailure } from "../support/errors.ts";
+import { CellpathError, toFailure } from "../support/errors.ts";
 import { example, parseCorners, parseNumber, parseTriple, refuseToOverwrite } from "./arguments.ts";
 import { describePlan } from "./describe-plan.ts";
 import { coordinatesOf, type FlagNames, flagsOf, withFlagNames } from "./flag-names.ts";
@@ -73,7 +73,14 @@ async function plan(path: string, flags: Flags): Promise<void> {
   const { missionWriter, svgWriter } = await import("./plan-files.ts");
   const { mission, forMission, others } = splitMissionFlags(flags);
   const { from, to, json, obstacles, svg, frame, origin, originAutopilot, mapOrigin, heading, ...options } = others;
-  for (const output of [svg, mission]) if (output !== undefined) await refuseToOverwrite(path, output);
+  if (svg !== undefined && svg === mission) {
+    throw new CellpathError("invalid_request", "--svg and --mission name the same file. Give each its own.");
+  }
+  for (const output of [svg, mission]) {
+    for (const input of [path, obstacles, options.previous]) {
+      if (input && output) await refuseToOverwrite(input, output);
+    }
+  }
 
   const choice = frameChoiceOf({ frame, origin, originAutopilot, mapOrigin, heading });
   const previous = options.previous === undefined ? undefined : await readPrevious<Point>(options.previous, choice);

@@ -105,7 +105,7 @@ function* findFault(
   for (let segment = 0; segment < path.length - 1; segment++) {
     const ends = [path[segment], path[segment + 1]] as const;
     const beyond = ends.find(([, , z]) => z < minZ - ON_LIMIT || z > maxZ + ON_LIMIT);
-    if (beyond) return { segment, point: beyond, cause: beyond[2] < minZ ? "is below minZ" : "is above maxZ" };
+    if (beyond) return { segment, point: beyond, cause: "is not between minZ and maxZ" };
     const outside = fence?.findExit(...ends);
     if (outside) return { segment, point: outside, cause: "is outside the fence" };
     if (fence) yield;

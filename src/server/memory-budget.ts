@@ -34,6 +34,11 @@ const LEAST = { workspaces: 2, corridors: 512, spareCells: 4096 },
  */
 export const GATEWAY_HEAP_MB = 14;
 
+/** A copy to keep. A point that the validator has built has room for 17 numbers, and a parsed one has none to spare. */
+export function compacted<Json>(value: Json): Json {
+  return JSON.parse(JSON.stringify(value));
+}
+
 /** At a reload it holds the cut cells of the live obstacles twice. */
 export function plannerHeapMb(memoryMb: number): number {
   return Math.min(Math.max(18, Math.floor(memoryMb / 8)), 256);

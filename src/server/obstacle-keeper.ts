@@ -1,6 +1,7 @@
 import type { ObstacleEdit } from "../planning/live/keep-out.ts";
 import { type ObstacleList, ObstacleSet } from "../planning/live/obstacle-set.ts";
 import { CellpathError, quote } from "../support/errors.ts";
+import { compacted } from "./memory-budget.ts";
 import type { PlannerLink } from "./planner-link.ts";
 import { StateFile } from "./state-file.ts";
 
@@ -50,7 +51,8 @@ export class ObstacleKeeper {
   }
 
   /** Gives the new revision. With `required`, that id must be there. */
-  edit(edit: ObstacleEdit, required?: string): Promise<number> {
+  edit(checked: ObstacleEdit, required?: string): Promise<number> {
+    const edit = compacted(checked);
     return this.#inTurn(async () => {
       if (required !== undefined && !this.#obstacles.has(required)) {
         throw new CellpathError(

@@ -130,7 +130,8 @@ class PlannerLoop {
   }
 
   #reply(reply: PlannerReply): void {
-    this.#gateway?.postMessage(reply);
+    const moved = reply.kind === "written" ? [...reply.sealed].map(({ bytes }) => bytes.buffer) : undefined;
+    this.#gateway?.postMessage(reply, moved);
   }
 }
 

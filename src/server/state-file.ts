@@ -4,6 +4,7 @@ import { ObstacleSet } from "../planning/live/obstacle-set.ts";
 import { CellpathError, quotePath } from "../support/errors.ts";
 import { fileError, readWholeFile, removeLeftovers, writeFileAtomically } from "../support/files.ts";
 import { sha256Of } from "../support/sha256.ts";
+import { compacted } from "./memory-budget.ts";
 
 /** The format that this release writes, and the newest that it reads. docs/file-formats.md describes it. */
 const VERSION = 1, FORMAT_NAME = "cellpath-obstacles";
@@ -98,7 +99,7 @@ export function decodeState(bytes: Uint8Array, path: string, now: number, date: 
     const passedMs = Math.max(date - json.state.savedAt, 0), { set = [] } = parseEdit({ set: json.state.obstacles });
     const alive = set.filter(({ ttlMs = Infinity }) => ttlMs > passedMs)
       .map((one): Obstacle => one.ttlMs ? { ...one, ttlMs: one.ttlMs - passedMs } : one);
-    return new ObstacleSet().edited({ set: alive }, now).next.numbered(
+    return new ObstacleSet().edited({ set: compacted(alive) }, now).next.numbered(
       json.state.revision + (alive.length < set.length ? 1 : 0),
     );
   } catch (error) {

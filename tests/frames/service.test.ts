@@ -25,7 +25,12 @@ Deno.test("frames and missions over HTTP", (test) =>
   withGraph(async (path) => {
     const service = await serve(path, { listen: "127.0.0.1:0", log: false, memoryMb: 256 });
     const send = (method, route, body, headers) =>
-      fetch(service.url + route, { method, headers, body: JSON.stringify(body) });
+      fetch(service.url + route, {
+        method,
+        headers,
+        body: JSON.stringify(body),
+        signal: AbortSignal.timeout(PATIENT_MS),
+      });
     const ask = async (...request) => (await send(...request)).json();
     try {
       const plan = await ask("POST", "/v1/plan", ACROSS), given = { frame: "wgs84", waypoints: plan.waypoints };
@@ -70,9 +75,20 @@ Deno.test("frames and missions over HTTP", (test) =>
         assert.deepEqual(await Promise.all(Array.from({ length: 8 }, client)), Array(8).fill(true));
       });
 
+      await test.step("the most obstacles leave the HTTP thread the heap to list them in degrees", async () => {
+        const prism = { polygon: [[-9.5, 0.5], [-8.5, 0.5], [-7.5, 1.5], [-8.5, 2.5], [-9.5, 1.5]] };
+        const ids = Array.from({ length: 2000 }, (_, i) => `post-${i}`);
+        for (let i = 0; i < ids.length; i += 500) {
+          await ask("PATCH", "/v1/obstacles", { set: ids.slice(i, i + 500).map((id) => ({ id, prism })) });
+        }
+        const count = async () => (await ask("GET", "/v1/obstacles?frame=wgs84")).obstacles.length;
+        assert.deepEqual(await Promise.all(Array.from({ length: 16 }, count)), Array(16).fill(2000));
+        await ask("PATCH", "/v1/obstacles", { remove: ids });
+      });
+
       await test.step("an obstacle in degrees is listed in any frame, and its path is no mission", async () => {
         const cylinder = { centre: plan.waypoints[1].slice(0, 2), radius: 2 }, [x, y] = globe.toMap(plan.waypoints[1]);
-        assert.deepEqual(await ask("PUT", "/v1/obstacles/crane", { frame: "wgs84", cylinder }), { revision: 1 });
+        assert.deepEqual(await ask("PUT", "/v1/obstacles/crane", { frame: "wgs84", cylinder }), { revision: 6 });
         const ned = `?frame=ned&origin=${JSON.stringify({ map: [1, 2, 0], heading: 0 })}`;
         for (const [query, centre] of [["", [x, y]], ["?frame=wgs84", cylinder.centre], [ned, [y - 2, x - 1]]]) {
           const { obstacles: [{ cylinder: listed }] } = await ask("GET", `/v1/obstacles${query}`);
@@ -128,6 +144,8 @@ Deno.test("plan takes degrees and writes a mission and a picture, and validate r
       [["--autopilot", "px4"], /--autopilot is for a mission/],
       [["--mission", `${folder}/m.kml`], /tells no format/],
       [["--mission", graph, "--format", "csv"], /is the input/],
+      [["--previous", `${folder}/path.json`, "--mission", `${folder}/path.json`, "--format", "items"], /is the input/],
+      [["--mission", `${folder}/m.csv`, "--svg", `${folder}/m.csv`], /the same file/],
       [["--obstacles", `${folder}/bare.json`], /names no frame/],
       [["--origin-autopilot", "px4"], /is for --frame ned with --origin/],
       [["--frame", "ned"], /--origin or --map-origin/],

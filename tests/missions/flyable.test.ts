@@ -209,8 +209,8 @@ Deno.test("an unsafe path is refused with its segment and the cause", () => {
       assert.throws(() => flyable(site, waypoints, {}, limits), { code: "unsafe_path", message });
   refuses([[2, 5, 2], [2, 2, 2], [18, 2, 2]], {}, /^Segment 1 .* leaves free space at \(9/);
   refuses([[10, 5, 2]], {}, /leaves free space/);
-  refuses(ROUND_WALL, { minZ: 3 }, /below minZ/);
-  refuses(ROUND_WALL, { maxZ: 1 }, /above maxZ/);
+  refuses(ROUND_WALL, { minZ: 3 }, /not between minZ and maxZ/);
+  refuses(ROUND_WALL, { maxZ: 1 }, /not between minZ and maxZ/);
   refuses(ROUND_WALL, { fence: [[0, 0], [20, 0], [20, 20], [10, 11], [0, 20]] }, /Segment 0 .* outside the fence/);
 });
 

@@ -1,4 +1,5 @@
 // Obstacles in the caller's frame. They are kept in the map's.
+import * as v from "../../deps/valibot.ts";
 import type { Polygon } from "../../geometry/outline.ts";
 import { type Box, type Point, pointOf } from "../../geometry/point.ts";
 import { CellpathError } from "../../support/errors.ts";
@@ -8,6 +9,7 @@ import {
   type Obstacle,
   ObstacleBodySchema,
   type ObstacleEdit,
+  ObstacleSchema,
   parseEdit,
   type Shape,
 } from "../live/keep-out.ts";
@@ -38,6 +40,13 @@ export function editInMap(request: unknown, map: PlacedMap): ObstacleEdit {
       ? (box: Box): Polygon => outlineOfDegrees(widened(box, HAIR_DEGREES), mapCorners, one.id)
       : outlineOfMetres;
     const carried = carry(one, frame, (point) => frame.toMap(point, `A point of ${one.id}`), outlineOf);
+    // The state file will hold it and must open. One at a time, since the check makes a larger copy.
+    if (!v.is(ObstacleSchema, carried)) {
+      throw new CellpathError(
+        "invalid_request",
+        `The obstacle ${one.id} has no sound shape in the map. Send only the part that is near it.`,
+      );
+    }
     // Counted as they come, since a short request of wide boxes could fill the heap with corners.
     if ((corners += carried.prism?.polygon.length ?? 0) <= MAX_TOTAL_CORNERS) return carried;
     throw new CellpathError(
@@ -45,8 +54,7 @@ export function editInMap(request: unknown, map: PlacedMap): ObstacleEdit {
       `In the map these obstacles have over ${MAX_TOTAL_CORNERS} corners. Send fewer.`,
     );
   });
-  // Checked again, since the state file will hold these and must open.
-  return parseEdit({ ...edit, set });
+  return { ...edit, set };
 }
 
 /** The edit that a `PUT` of one obstacle makes. @throws CellpathError `invalid_request` or `no_georeference`. */

@@ -114,20 +114,21 @@ export function carryOutline(convert: (point: Point) => Point, corners: Polygon)
  */
 export function withoutAntimeridian(request: unknown, { georeference }: PlacedMap): unknown {
   if (!georeference || (request as PlanRequest | null)?.frame !== "wgs84") return request;
+  // What does not change is not copied, since the HTTP thread's heap is small.
   const visit = (value: unknown, isOutline: boolean, depth: number): unknown => {
     if (typeof value !== "object" || value === null || depth > OUTLINE_DEPTH) return value;
     if (!Array.isArray(value)) {
       // Wrapped, a box from -180 to 180 would have no width.
       const { min, max } = value as Partial<Box>;
       if (Array.isArray(min) && Array.isArray(max) && min[1] <= max[1]) return value;
-      const entries = Object.entries(value);
-      return Object.fromEntries(
-        entries.map(([key, one]) => [key, visit(one, OUTLINE_FIELDS.includes(key), depth + 1)]),
-      );
+      const before = Object.entries(value);
+      const after = before.map(([key, one]) => [key, visit(one, OUTLINE_FIELDS.includes(key), depth + 1)]);
+      return after.every(([, one], i) => one === before[i][1]) ? value : Object.fromEntries(after);
     }
-    return isOutline && typeof value[1] === "number" && Math.abs(value[1]) <= 180
+    const after = isOutline && typeof value[1] === "number" && Math.abs(value[1]) <= 180
       ? value.with(1, wrapDegrees(value[1], georeference.longitude))
       : value.map((one) => visit(one, isOutline, depth + 1));
+    return after.every((one, i) => one === value[i]) ? value : after;
   };
   return visit(request, false, 0);
 }
