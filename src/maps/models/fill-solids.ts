@@ -28,6 +28,8 @@ interface Body extends Shell {
 export interface Filling {
   solids: number;
   rooms: number;
+  /** The faces of shells that are not closed. */
+  readonly openFaces: number;
   /** The rooms whose faces do not look inward, so that they may be solids after all. */
   readonly doubtful: Shell[];
 }
@@ -45,7 +47,8 @@ export function fillSolids(
   resolution: number,
 ): Filling {
   const bodies = findShells(mesh).map((shell) => measure(mesh, shell));
-  const filling: Filling = { solids: 0, rooms: bodies.filter(isCavity).length, doubtful: [] };
+  const openFaces = bodies.reduce((sum, { isClosed, faces }) => sum + (isClosed ? 0 : faces.length), 0);
+  const filling: Filling = { openFaces, solids: 0, rooms: bodies.filter(isCavity).length, doubtful: [] };
   const closed = bodies.filter(({ isClosed, volume }) => isClosed && volume > 0);
   if (closed.length === 0) return filling;
   const sorted = [0, 1, 2].map((axis) => bodies.toSorted((a, b) => a.centre[axis] - b.centre[axis]));

@@ -3,7 +3,7 @@ import { type MapSource, MemorySource } from "../map-source.ts";
 import { TextRows } from "../text-rows.ts";
 import { looseVertices, type Mesh, MeshBuilder } from "./mesh.ts";
 import { checkDecimalMarks, CUT_SHORT_FIX, reportRows, warnOfOpenEnd } from "./text-checks.ts";
-import { voxeliseMesh } from "./voxelise-mesh.ts";
+import { MESH_OPTIONS, voxeliseMesh } from "./voxelise-mesh.ts";
 
 const SLASH = 47;
 
@@ -15,7 +15,7 @@ const FREE_FORM = new Set("cstype deg bmat step curv curv2 surf parm trim hole s
 
 export const objFormat: MapFormat = {
   name: "OBJ mesh",
-  options: ["units", "up"],
+  options: MESH_OPTIONS,
   recognises: ({ text, firstStatement }) =>
     /^mtllib\s/i.test(firstStatement) || (!/^ply\b/i.test(text) && /^[ \t]*v[nt]?[ \t]+[-+.\d]/im.test(text)),
   read: (source, settings) => voxeliseMesh(new ObjReader(source).read(settings), settings),

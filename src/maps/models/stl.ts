@@ -5,7 +5,7 @@ import type { MapSource } from "../map-source.ts";
 import { TextRows } from "../text-rows.ts";
 import { checkMeshSize, type Mesh, MeshBuilder } from "./mesh.ts";
 import { checkDecimalMarks, CUT_SHORT_FIX, reportRows } from "./text-checks.ts";
-import { voxeliseMesh } from "./voxelise-mesh.ts";
+import { MESH_OPTIONS, voxeliseMesh } from "./voxelise-mesh.ts";
 
 /** A binary file has 80 bytes of anything and a count. Each facet is a normal, three corners and two spare bytes. */
 const COUNT_AT = 80, HEADER_BYTES = 84, FACET_BYTES = 50;
@@ -30,14 +30,14 @@ const FOLLOWERS: Readonly<Record<string, readonly string[]>> = {
 /** Tried before ASCII, because many binary files open with "solid" too. */
 export const binaryStlFormat: MapFormat = {
   name: "binary STL mesh",
-  options: ["units", "up"],
+  options: MESH_OPTIONS,
   recognises: isBinaryStl,
   read: (source, settings) => voxeliseMesh(readBinary(source, settings), settings),
 };
 
 export const asciiStlFormat: MapFormat = {
   name: "ASCII STL mesh",
-  options: ["units", "up"],
+  options: MESH_OPTIONS,
   recognises: ({ firstStatement }) => /^solid(\s|$)/i.test(firstStatement),
   read: (source, settings) => voxeliseMesh(readAscii(source, settings), settings),
 };

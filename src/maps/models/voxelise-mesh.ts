@@ -4,6 +4,7 @@ import { BitGrid } from "../../grid/bit-grid.ts";
 import { coveringSize, fitsGrid, MAX_REACH, paddedVoxels } from "../../grid/grid-size.ts";
 import { counted } from "../../support/counts.ts";
 import { CellpathError } from "../../support/errors.ts";
+import { checkColumns, fillBelow } from "../clouds/fill-below.ts";
 import { gridFor, keptPart, roundedOut } from "../crop.ts";
 import { invalidMap, type ReadMap, type ReadSettings } from "../map-format.ts";
 import { METRES_PER_UNIT } from "../map-options.ts";
@@ -14,6 +15,9 @@ import { checkMeshSize, faceStart, looseVertices, type Mesh } from "./mesh.ts";
 import type { Shell } from "./shells.ts";
 import { CUT_SHORT_FIX } from "./text-checks.ts";
 import { forEachTriangle } from "./triangulate.ts";
+import { hasOpenUnderside } from "./underside.ts";
+
+export const MESH_OPTIONS = ["units", "up", "fillBelow"] as const;
 
 /** Metres. The default is the first with enough voxels along the longest side, doubled while there are too many. */
 const RESOLUTIONS = [1, 0.5, 0.25, 0.2, 0.1, 0.05, 0.02], FINEST = 0.01;
@@ -52,7 +56,8 @@ export function voxeliseMesh(mesh: Mesh, settings: ReadSettings): ReadMap {
   warnOfDoubts(extent, loose.length, settings);
   const resolution = settings.resolution ?? defaultResolution(keptPart(roundedOut(extent, FINEST), settings));
   const whole = roundedOut(withoutSlivers(extent, resolution), resolution);
-  const { frame, bounds } = gridFor(whole, resolution, settings);
+  const { frame, bounds } = gridFor(whole, resolution, settings.fillBelow ? atAllHeights(settings) : settings);
+  if (settings.fillBelow) checkColumns(frame.size);
   toVoxelsInPlace(vertices, whole, frame);
 
   const occupied = new BitGrid(frame.size), pen = new TrianglePen(occupied, vertices), draw = pen.draw.bind(pen);
@@ -61,14 +66,36 @@ export function voxeliseMesh(mesh: Mesh, settings: ReadSettings): ReadMap {
     if (face % FACES_PER_REPORT === 0) settings.report(0.5 + 0.4 * face / faceEnds.length);
   }
   for (const vertex of loose) draw(vertex, vertex, vertex);
-  const inVoxels = { min: toVoxels(frame, extent.min), max: toVoxels(frame, extent.max) };
-  const { solids, rooms, doubtful } = fillSolids(mesh, inVoxels, occupied, resolution);
-
   settings.note(`${counted(faceEnds.length, "face")} in ${settings.units ?? "m"} with ${settings.up ?? "z"} up`);
+  if (!settings.fillBelow) {
+    fillClosed(mesh, extent, frame, occupied, settings);
+    return { frame, bounds, occupied, unknown: null };
+  }
+  settings.note("filled below its surface");
+  const unknown = fillBelow(occupied, new BitGrid([frame.size[0], frame.size[1], 1]), resolution);
+  return { frame, bounds, occupied, unknown, isOutdoors: true };
+}
+
+/** The surface that a column is filled up to may lie above or below a crop. */
+function atAllHeights({ window }: ReadSettings): Pick<ReadSettings, "window"> {
+  if (!window) return {};
+  const { min, max } = window;
+  return { window: { min: [min[0], min[1], -Infinity], max: [max[0], max[1], Infinity] } };
+}
+
+/** Fills the solids, and says what it left free. */
+function fillClosed(mesh: Mesh, extent: Box, frame: GridFrame, occupied: BitGrid, settings: ReadSettings): void {
+  const inVoxels = { min: toVoxels(frame, extent.min), max: toVoxels(frame, extent.max) };
+  const { solids, rooms, doubtful, openFaces } = fillSolids(mesh, inVoxels, occupied, frame.resolution);
   if (solids > 0) settings.note(`${counted(solids, "closed solid")} filled`);
   if (rooms > 0) settings.note(`${counted(rooms, "closed shell")} left hollow as ${rooms === 1 ? "a room" : "rooms"}`);
   if (doubtful.length > 0) warnOfHollows(doubtful, frame, settings);
-  return { frame, bounds, occupied, unknown: null };
+  if (openFaces > mesh.faceEnds.length / 2 && hasOpenUnderside(occupied, frame.resolution)) {
+    settings.warn(
+      "The mesh is open from below, so paths may go round its edge or through a hole, and pass under it. " +
+        "If it is terrain or a scan from the air, give --fill-below.",
+    );
+  }
 }
 
 function checkFaces(mesh: Mesh): void {

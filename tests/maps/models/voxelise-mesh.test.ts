@@ -170,6 +170,32 @@ Deno.test("terrain that is one closed piece is filled", async () => {
   assert.deepEqual([map.isOccupiedAt(12, 22, 5), map.isOccupiedAt(35, 5, 15), map.warning], [true, false, ""]);
 });
 
+Deno.test("terrain that is open from below is warned of, and --fill-below makes it solid", async () => {
+  const heightAt = (x) => 20.5 - Math.abs(x - 20), corners = [[0, 0], [2, 0], [2, 2], [0, 2]];
+  const ridge = Array.from({ length: 400 }, (_, i) => [i % 20 * 2, Math.floor(i / 20) * 2]);
+  const faces = (tiles) => tiles.map(([x, y]) => corners.map(([u, v]) => [x + u, y + v, heightAt(x + u)]));
+  const file = obj(faces(ridge.filter(([x, y]) => (x !== 10 || y !== 10) && (x < 26 || y < 26))));
+  assert.equal((await read(obj(faces(ridge)), { resolution: 1 })).warning, "");
+  assert.match((await read(file, { resolution: 1 })).warning, /open from below.*--fill-below/);
+  const map = await read(file, { resolution: 1, fillBelow: true });
+  const [underRidge, underHole, overSlope] = [[20, 20, 3], [10.5, 10.5, 3], [5, 20, 15]].map((at) =>
+    map.isOccupiedAt(...at)
+  );
+  assert.deepEqual([underRidge, underHole, overSlope, map.unknown.get(39, 39, 25), map.warning], [
+    true,
+    true,
+    false,
+    1,
+    "",
+  ]);
+  assert.equal(map.bounds.max[2], 41);
+  const part = await read(file, { resolution: 1, fillBelow: true, crop: { min: [0, 0, 6], max: [22, 8, 9] } });
+  assert.deepEqual([part.voxels(), part.unknown], [
+    voxelsWhere([22, 8, 3], (x, y, z) => map.occupied.get(x, y, z + 6)),
+    null,
+  ]);
+});
+
 Deno.test("32-bit floats at a survey's coordinates are warned of", async () => {
   const faces = cuboid([512_000.3, 5_403_000.3, 0], [512_010.3, 5_403_010.3, 5]);
   assert.match((await read(binaryStl(faces), { resolution: 1 })).warning, /32-bit floats, which are 0.5 m apart/);
