@@ -82,5 +82,7 @@ function* warningsAbout({ clearance, unknown, unknownVoxels, freeVoxels, size }:
     yield `${Math.floor(100 * unknownShare)}% of the map is unknown and counts as blocked. ` +
       "If the map records only its obstacles, add --unknown free.";
   }
-  if (freeVoxels === 0) yield "No free space is left, so every plan will fail. Check the clearance and the resolution.";
+  if (freeVoxels === 0) {
+    yield "No free space is left, so every plan will fail. Check the clearance and the resolution, or give --headroom.";
+  }
 }

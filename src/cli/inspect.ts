@@ -69,6 +69,7 @@ function describePlace({ latitude, longitude, altitude, projection }: Georeferen
   return `${point}latitude ${north}, longitude ${east}, ${altitude} m above sea level`;
 }
 
+/** Only the whole is 100%. */
 function percent(share: number): string {
-  return `${Number((100 * share).toPrecision(3))}%`;
+  return `${Math.min(Number((100 * share).toPrecision(3)), share < 1 ? 99.9 : 100)}%`;
 }

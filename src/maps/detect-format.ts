@@ -39,6 +39,23 @@ const LOOKALIKES: readonly { kind: string; matches: (opening: Opening) => boolea
     fix: "Give it to plan, serve or inspect, and give build the map that it came from.",
   },
   { kind: "a zip archive", matches: ({ text }) => text.startsWith("PK\x03\x04"), fix: "Unpack it first." },
+  { kind: "a tar archive", matches: ({ bytes }) => has(bytes, 257, "ustar"), fix: "Unpack it first." },
+  {
+    kind: "compressed with bzip2, xz, 7-Zip or Zstandard, or twice with gzip",
+    matches: ({ bytes }) =>
+      ["BZh91AY&SY", "\xfd7zXZ", "7z\xbc\xaf", "(\xb5/\xfd", "\x1f\x8b\x08"].some((mark) => has(bytes, 0, mark)),
+    fix: "Unpack it first.",
+  },
+  {
+    kind: "an E57 scan",
+    matches: ({ text }) => text.startsWith("ASTM-E57"),
+    fix: "Convert it to LAS or PLY, with PDAL or CloudCompare.",
+  },
+  {
+    kind: "an Esri ASCII grid",
+    matches: ({ text }) => /^ncols\s+\d+\s+nrows\s/i.test(text),
+    fix: "Convert it to GeoTIFF, with gdal_translate.",
+  },
   {
     kind: "a Git LFS pointer, not the file itself",
     matches: ({ text }) => text.startsWith("version https://git-lfs"),
@@ -62,6 +79,10 @@ export function detectFormat(source: MapSource): MapFormat {
     `The file starts with ${quote(opening.firstStatement || opening.text, 40)}, as no known map format does.`,
     `Give ${SUPPORTED}.`,
   );
+}
+
+function has(bytes: Uint8Array, offset: number, mark: string): boolean {
+  return String.fromCharCode(...bytes.subarray(offset, offset + mark.length)) === mark;
 }
 
 function openingOf(source: MapSource): Opening {

@@ -6,6 +6,8 @@ import type { MapSource } from "./map-source.ts";
 
 /** What a reader is told besides the file. The options are already checked. */
 export interface ReadSettings extends FormatOptions, Pick<MapOptions, "resolution" | "georeference" | "headroom"> {
+  /** Metres. A reader does not apply it. */
+  readonly clearance?: number;
   /** The crop, with a margin for the clearance. Nothing outside it is needed; `gridFor` applies it. */
   readonly window?: Box;
   /** Hears the finished share of the file, from 0 to 1. */

@@ -41,7 +41,7 @@ export function parseMap(bytes: Uint8Array, options: ReadMapOptions = {}): Promi
 }
 
 async function readSource(file: MapSource, options: ReadMapOptions): Promise<VoxelMap> {
-  const { crop, clearance = 0, onProgress, onRemark, ...forReader } = options, { headroom } = options;
+  const { crop, onProgress, onRemark, ...forReader } = options, { headroom, clearance = 0 } = options;
   if (options.resolution !== undefined) checkResolution(options.resolution);
   const report = (share: number): void => onProgress?.("Reading the map", share);
   report(0);

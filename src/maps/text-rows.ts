@@ -11,6 +11,7 @@ const LONGEST_LINE_MB = 4;
 
 /** Bytes. No name or message needs more of a line. */
 const LONGEST_TEXT = 4096;
+const MOST_COMMENTS = 64;
 
 /**
  * Whole numbers below ten times this, and these powers of ten, are exact in a double, so their quotient is rounded
@@ -28,7 +29,7 @@ const SPREADSHEET_ERROR = /^#(N\/[ABD]|Н\/Д|NV|[\p{Lu}\d/¡¿]+[!?])([,;\t]| +
 
 const decoder = new TextDecoder();
 
-/** A space stands for any run of spaces and tabs. With all but the comma, a number may have a decimal comma. */
+/** A space stands for any run of spaces and tabs. A number may have a decimal comma, in quotes if need be. */
 export type Separator = " " | "\t" | "," | ";";
 
 /**
@@ -52,7 +53,7 @@ export class TextRows {
   #start = 0;
   #end = 0;
   #lineNumber: number;
-  #comment: Uint8Array | null = null;
+  readonly #comments: string[] = [];
   #rowSeparator: Separator = " ";
   /** The start and end of each field. */
   #edges = new Int32Array(64);
@@ -60,6 +61,8 @@ export class TextRows {
   #wasNumber = false;
   #hadDecimalPoint = false;
   #hadDecimalComma = false;
+  #hadWholeNumber = false;
+  #commasMayGroup = true;
 
   /** Starts `offset` bytes into the file, after `linesBefore` lines. */
   constructor(source: MapSource, offset: number = 0, linesBefore: number = 0) {
@@ -95,14 +98,24 @@ export class TextRows {
     return this.#nextLine > this.#end;
   }
 
-  /** The last whole line of comment between the previous row and this one, without its mark. */
+  /** The last few whole lines of comment between the previous row and this one, without their marks. */
+  get comments(): readonly string[] {
+    return this.#comments;
+  }
+
+  /** The last of them. */
   get comment(): string | null {
-    return this.#comment && decoder.decode(this.#comment.subarray(0, LONGEST_TEXT)).replace(/^[#/]+/, "").trim();
+    return this.#comments.at(-1) ?? null;
   }
 
   /** Whether the numbers read so far had both 1.5 and 1,5, so that one of the marks may group thousands. */
   get mixesDecimalMarks(): boolean {
     return this.#hadDecimalPoint && this.#hadDecimalComma;
+  }
+
+  /** Whether the numbers read so far were like 950 and 1,250: whole, if the comma groups thousands. */
+  get mayGroupThousands(): boolean {
+    return this.#hadWholeNumber && this.#hadDecimalComma && this.#commasMayGroup;
   }
 
   /**
@@ -111,7 +124,7 @@ export class TextRows {
    * @throws CellpathError `invalid_map` for an endless line, or one that opens with a spreadsheet's error.
    */
   advance(): boolean {
-    this.#comment = null;
+    if (this.#comments.length > 0) this.#comments.length = 0;
     while (this.#takeLine()) {
       const bytes = this.#bytes, end = this.#end;
       while (bytes[this.#start] === 0xef && bytes[this.#start + 1] === 0xbb && bytes[this.#start + 2] === 0xbf) {
@@ -121,10 +134,7 @@ export class TextRows {
       while (at < end && isBlank(bytes[at])) at++;
       if (at === end || (bytes[at] === END_OF_FILE && at + 1 === end)) continue;
       if (bytes[at] === HASH || (bytes[at] === SLASH && bytes[at + 1] === SLASH)) {
-        if (SPREADSHEET_ERROR.test(this.#decode(at, end))) {
-          throw invalidMap(`${this.describe()} has a spreadsheet's error in place of a number.`, "Correct the row.");
-        }
-        this.#comment = bytes.subarray(at, end);
+        this.#keepComment(this.#decode(at, end));
         continue;
       }
       this.split(this.separator ?? guessSeparator(bytes, at, end));
@@ -199,6 +209,13 @@ export class TextRows {
     const value = this.#parse(index, stop);
     if (!Number.isFinite(value)) throw this.#notANumber(index);
     return value;
+  }
+
+  #keepComment(line: string): void {
+    if (SPREADSHEET_ERROR.test(line)) {
+      throw invalidMap(`${this.describe()} has a spreadsheet's error in place of a number.`, "Correct the row.");
+    }
+    if (this.#comments.push(line.replace(/^[#/]+/, "").trim()) > MOST_COMMENTS) this.#comments.shift();
   }
 
   #notANumber(index: number): Error {
@@ -310,7 +327,7 @@ export class TextRows {
           tail += digit * (tailWeight *= 0.1);
           if (mark === 0) exponent++;
         }
-      } else if (mark === 0 && (bytes[at] === DOT || (bytes[at] === COMMA && this.#rowSeparator !== ","))) {
+      } else if (mark === 0 && (bytes[at] === DOT || bytes[at] === COMMA)) {
         mark = bytes[at];
       } else break;
     }
@@ -326,7 +343,11 @@ export class TextRows {
     if (digits === 0 || (at < end && bytes[at] !== stop)) return this.#parseWord(this.field(index));
     this.#wasNumber = true;
     if (mark === DOT) this.#hadDecimalPoint = true;
-    if (mark === COMMA) this.#hadDecimalComma = true;
+    else if (mark === 0) this.#hadWholeNumber ||= mantissa !== 0;
+    else {
+      this.#hadDecimalComma = true;
+      this.#commasMayGroup &&= this.#rowSeparator !== ";" && exponent === -3 && mantissa >= 1e3 && mantissa < 1e6;
+    }
     if (Math.abs(exponent) >= POWERS_OF_TEN.length) return Number(this.#decode(start, at).replace(",", "."));
     const scale = POWERS_OF_TEN[Math.abs(exponent)];
     return sign * (exponent < 0 ? mantissa / scale + tail / scale : (mantissa + tail) * scale);

@@ -1,9 +1,10 @@
 import { toVoxels } from "../geometry/grid-frame.ts";
-import { type Box, type Point, pointOf } from "../geometry/point.ts";
+import { type Box, pointOf } from "../geometry/point.ts";
 import { BitGrid } from "../grid/bit-grid.ts";
 import { coveringSize, paddedVoxels } from "../grid/grid-size.ts";
 import type { VoxelMap } from "../grid/voxel-map.ts";
 import { gridFor } from "./crop.ts";
+import { extentOf } from "./extent.ts";
 import type { ReadSettings } from "./map-format.ts";
 
 /** Metres, best first. An eighth comes after a tenth because clearances are given in decimals. */
@@ -68,8 +69,4 @@ function defaultResolution(bounds: Box, blocks: readonly Box[]): number {
   );
   return exact ?? DEFAULT_RESOLUTIONS.find((resolution) => longestSide(resolution) >= FEWEST_WHEN_ROUNDED) ??
     Math.min(...DEFAULT_RESOLUTIONS);
-}
-
-function extentOf(bounds: Box): Point {
-  return pointOf((axis) => bounds.max[axis] - bounds.min[axis]);
 }

@@ -1,5 +1,5 @@
 import { type Box, clamp } from "../../geometry/point.ts";
-import { extentOf } from "./extremes.ts";
+import { extentOf } from "../extent.ts";
 
 /** A patch is a square of ground that is at least a metre wide, and holds about this many points or more. */
 const POINTS_PER_PATCH = 8, MOST_PATCHES = 2 ** 16;

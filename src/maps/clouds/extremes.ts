@@ -1,4 +1,5 @@
 import { type Box, type Point, pointOf } from "../../geometry/point.ts";
+import { longestSide } from "../extent.ts";
 
 /** The values kept at each end of each axis, and so the most strays that can be told there. */
 const KEPT = 32;
@@ -66,12 +67,4 @@ export class Extremes {
     const valueAt = (side: number): number => this.#ends[side][rankAt(side)];
     return { min: pointOf((axis) => valueAt(2 * axis)), max: pointOf((axis) => 0 - valueAt(2 * axis + 1)) };
   }
-}
-
-export function extentOf({ min, max }: Box): Point {
-  return pointOf((axis) => max[axis] - min[axis]);
-}
-
-export function longestSide(box: Box): number {
-  return Math.max(...extentOf(box));
 }

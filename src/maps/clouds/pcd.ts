@@ -75,7 +75,7 @@ function binaryPoints(source: MapSource, { fields, points }: PcdHeader, start: n
         "If they are points too, correct WIDTH and POINTS in the header.",
     );
   }
-  return { scan: (visit) => scanRecords(source, records, axesOf(fields), true, visit) };
+  return { scan: (visit) => scanRecords(source, records, axesOf(fields), visit) };
 }
 
 /** The data is one field after another, so each coordinate is unpacked by a stream of its own. */

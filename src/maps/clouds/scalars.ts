@@ -51,18 +51,17 @@ export function forEachBatch(
   }
 }
 
-/** Streams the points of records that hold x, y and z at fixed offsets. */
+/** Streams the points of little-endian records that hold x, y and z at fixed offsets. */
 export function scanRecords(
   source: MapSource,
   records: Records,
   axes: readonly { readonly offset: number; readonly scalar: Scalar }[],
-  isLittleEndian: boolean,
   visit: Visit,
 ): void {
   const xyz = new Float64Array(3 * BATCH_POINTS), { length } = records;
   forEachBatch(source, records, (view, count, share) => {
     axes.forEach(({ offset, scalar: { get } }, axis) => {
-      for (let i = 0; i < count; i++) xyz[3 * i + axis] = get(view, offset + i * length, isLittleEndian);
+      for (let i = 0; i < count; i++) xyz[3 * i + axis] = get(view, offset + i * length, true);
     });
     visit(xyz, count, share);
   });

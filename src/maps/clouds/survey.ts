@@ -1,10 +1,11 @@
 import { type Box, type Point, pointOf } from "../../geometry/point.ts";
 import { counted } from "../../support/counts.ts";
+import { extentOf } from "../extent.ts";
 import { placeCoordinates, type Placement } from "../geo/placement.ts";
 import { invalidMap, type ReadSettings } from "../map-format.ts";
 import { turnUpright } from "../up-axis.ts";
 import { type Cloud, type Visit } from "./cloud.ts";
-import { extentOf, Extremes } from "./extremes.ts";
+import { Extremes } from "./extremes.ts";
 
 /** Scanners write (0, 0, 0) for a beam with no return. As many as this may be a corner that several walls share. */
 const MOST_AT_ORIGIN = 8;

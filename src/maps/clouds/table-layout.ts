@@ -12,13 +12,22 @@ const NAME_THE_COLUMNS = "If it is a table of points, give the columns of x, y a
 
 /** For each axis, names in falling order of trust. */
 const NAMES: readonly (readonly RegExp[])[] = [
-  [/^(x|points:0)$/, /^east(ing)?$/, /^(lon|lng|long|longitude)$/],
-  [/^(y|points:1)$/, /^north(ing)?$/, /^(lat|latitude)$/],
-  [/^(z|points:2)$/, /^(elev|elevation|alt|altitude|height|h|up)$/],
+  [/^(x|points:0|point_x|x_?coord)$/, /^east(ing)?$/, /^(lon|lng|long|longitude)$/],
+  [/^(y|points:1|point_y|y_?coord)$/, /^north(ing)?$/, /^(lat|latitude)$/],
+  [/^(z|points:2|point_z|z_?coord)$/, /^(elev|elevation|alt|altitude|height|h|up)$/],
 ];
 
-/** A table with these describes solids, of which a point would keep only the centre. */
-const SIZES = /half|size|radius|diameter|width|length|extent|^(d|s|w|l)_?[xy]$|^[xy]_?(2|max|end)$/;
+/** A table with these describes solids, of which a point would keep only the centre. A laser's pulse is none. */
+const SIZES =
+  /^(?!pulse|echo|wave).*(half|size|radius|diameter|width|length|extent)|^[dswl]_?[xy]$|^[xy]_?(2|max|end)$/;
+
+/** As in "Columns: x, y, z in metres". */
+const AROUND_NAMES = /^(columns|fields|format)\s*:?\s+|\sin \w+\.?$/gi;
+
+const OTHER_UNIT = /\b(ft|feet|foot|inch(es)?|[cm]m|(centi|milli)met(er|re)s?)\b/i;
+
+/** More columns than this, with no names, are more likely a raster of heights. */
+const MOST_UNNAMED = 24;
 
 const UNITS: readonly (readonly [RegExp, Unit | "degrees"])[] = [
   [/^(m|met(er|re)s?)$/, "m"],
@@ -44,23 +53,30 @@ export interface TableLayout {
   readonly names?: readonly string[];
   /** The number of points, if a line above them gives it, as in a PTS file. */
   readonly count?: number;
+  /** A unit other than the metre, if a line above the points mentions one. */
+  readonly unitAbove?: string;
 }
 
 /** @throws CellpathError `invalid_map`, naming --columns if the table leaves room for doubt. */
 export function layoutOf(source: MapSource, { columns: chosen }: ReadSettings): TableLayout {
   const rows = new TextRows(source);
-  let heading: string | undefined, count: number | undefined;
-  while (rows.advance() && !isDataRow(rows)) {
+  const headings: string[] = [], comments: string[] = [];
+  let count: number | undefined;
+  while (rows.advance()) {
+    comments.push(...rows.comments);
+    if (isDataRow(rows)) break;
+    // An index with nothing after it, under a header, is a point with no position.
+    if (rows.count === 1 && headings.at(-1)?.startsWith(rows.rowSeparator)) continue;
     const numbers = rows.fields().filter((_, index) => rows.isNumber(index)).length;
     if (rows.count === 1 && count === undefined && /^\d+$/.test(rows.field(0))) count = rows.number(0);
     else if (2 * numbers >= rows.count) throw damaged(`${rows.describe()} is neither a header nor a point.`);
-    else heading = rows.text();
+    else headings.push(rows.text().replace(/^%+\s*/, ""));
   }
-  const firstLine = rows.lineNumber, comment = rows.comment;
+  const firstLine = rows.lineNumber, unitAbove = OTHER_UNIT.exec([...headings, ...comments].join(" "))?.[0];
   const separator = rows.rowSeparator === " " && isTabbed(rows) ? "\t" : rows.rowSeparator;
   rows.split(separator);
-  const names = headerOf(heading, comment, rows);
-  const layout = { firstLine, separator, width: names?.length ?? rows.count, names, count };
+  const names = headerOf(headings, comments, rows);
+  const layout = { firstLine, separator, width: names?.length ?? rows.count, names, count, unitAbove };
   const columns = chosen ? chosenColumns(chosen, layout) : names ? namedColumns(names) : leadingColumns(rows);
   return { ...layout, columns, isRagged: separator !== " " && names !== undefined };
 }
@@ -73,26 +89,34 @@ function isTabbed(rows: TextRows): boolean {
   return text.includes("\t") && !/\t\s*\t|[\d.] +[-+.\d]+(\s|$)/.test(text);
 }
 
-/** The names of the first point's fields. A comment above it is a header only if it looks like one. */
-function headerOf(heading: string | undefined, comment: string | null, first: TextRows): string[] | undefined {
-  const fits = (names: string[]): boolean =>
-    names.length === first.count || (names.length > first.count && first.rowSeparator !== " ");
-  if (heading !== undefined) {
-    const names = namesIn(heading, first.rowSeparator);
-    if (fits(names)) return names;
-    if (names.some(isAxisName)) {
-      throw invalidMap(
-        `Its header names ${counted(names.length, "column")}, but ${
-          first.describe().replace("L", "l")
-        } has ${first.count}.`,
-        "Name every column, and part them with semicolons if the numbers have decimal commas.",
-      );
-    }
-  }
-  const names = namesIn((comment ?? "").replace(/^(columns|fields|format)\s*:?\s+/i, ""), first.rowSeparator);
-  return fits(names) && (names.filter(isAxisName).length > 1 || (!/\s/.test(comment!) && names.length > 1))
-    ? names
-    : undefined;
+/** The names of the first point's fields: the nearest line above it that names the axes, or else that fits. */
+function headerOf(headings: string[], comments: string[], first: TextRows): string[] | undefined {
+  const { count, rowSeparator } = first, hasAxes = (names: string[]): boolean => names.filter(isAxisName).length > 1;
+  const fits = (names: string[]): boolean => names.length === count || (names.length > count && rowSeparator !== " ");
+  const [plain, commented] = [headings, comments].map((lines) =>
+    lines.toReversed().map((line) => {
+      const names = namesIn(line.replace(AROUND_NAMES, ""), rowSeparator);
+      // Words after the axes may be one name with spaces, or a remark.
+      return rowSeparator === " " && names.slice(0, 3).every(isAxisName) ? names.slice(0, count) : names;
+    })
+  );
+  const [nearest] = plain, header = plain.find((names) => fits(names) && hasAxes(names));
+  if (header || (nearest && fits(nearest))) return header ?? nearest;
+  if (nearest?.some(isAxisName)) throw miscounted(nearest, first);
+  const fitting = commented.find((names) => fits(names) && hasAxes(names));
+  if (fitting) return fitting;
+  // A comment that names too few columns must not be passed over if its axes are in another order.
+  const turned = commented.find((names) => names.length > 2 && names.slice(0, 3).every(isAxisName));
+  if (turned?.slice(0, 3).some((name, axis) => !namesAxis(name, axis))) throw miscounted(turned, first);
+  return commented[0]?.length > 1 && fits(commented[0]) && !/\s/.test(comments.at(-1)!) ? commented[0] : undefined;
+}
+
+function miscounted(names: string[], first: TextRows): Error {
+  const line = first.describe().replace("L", "l");
+  return invalidMap(
+    `Its header names ${counted(names.length, "column")}, but ${line} has ${first.count}.`,
+    "Name every column, and part them with semicolons if the numbers have decimal commas.",
+  );
 }
 
 function namesIn(line: string, separator: Separator): string[] {
@@ -118,7 +142,11 @@ export function angleIn(name: string): number {
 }
 
 function isAxisName(name: string): boolean {
-  return NAMES.flat().some((pattern) => pattern.test(parseName(name).stem));
+  return NAMES.some((_, axis) => namesAxis(name, axis));
+}
+
+function namesAxis(name: string, axis: number): boolean {
+  return NAMES[axis].some((pattern) => pattern.test(parseName(name).stem));
 }
 
 function chosenColumns(chosen: readonly string[], { names, width }: Pick<TableLayout, "names" | "width">): Point {
@@ -160,7 +188,8 @@ function placesOf(names: readonly string[], matches: (name: string) => boolean):
  */
 function leadingColumns(rows: TextRows): Point {
   const { count: width } = rows, first = rows.describe();
-  if (width === 3 || ([0, 1, 2].every((index) => rows.isNumber(index)) && opensWithCoordinate(rows))) return [0, 1, 2];
+  const mayBePoint = width <= MOST_UNNAMED && [0, 1, 2].every((index) => rows.isNumber(index));
+  if (width === 3 || (mayBePoint && opensWithCoordinate(rows))) return [0, 1, 2];
   throw invalidMap(
     `${first} has ${width} columns with no names, and the first three may not be x, y and z.`,
     `${NAME_THE_COLUMNS}, such as 1,2,3 or 2,3,4.`,
@@ -169,9 +198,15 @@ function leadingColumns(rows: TextRows): Point {
 
 /**
  * Reads on until that is plain. Times that repeat look like a sorted x, and only the fourth column tells them apart.
+ * Whole numbers look like ids or colours, unless they recur and are followed by two more columns and a colour.
  */
 function opensWithCoordinate(rows: TextRows): boolean {
   let hasFraction = false, falls = false, repeats = false, mayBeHeight = false, previous = -Infinity;
+  let endsInColour = rows.count === 6, opensWithColour = true;
+  const isColourAt = (first: number): boolean =>
+    [first, first + 1, first + 2].every((index) =>
+      rows.isNumber(index) && (rows.number(index) & 255) === rows.number(index)
+    );
   rows.separator = rows.rowSeparator;
   for (; rows.count > 0 && !(hasFraction && falls); rows.advance()) {
     const value = rows.number(0), fourth = rows.isNumber(3) ? rows.number(3) : 0;
@@ -180,7 +215,9 @@ function opensWithCoordinate(rows: TextRows): boolean {
     falls ||= value < previous;
     repeats ||= value === previous;
     mayBeHeight ||= !Number.isInteger(fourth) && Math.abs(fourth) > 1;
+    endsInColour &&= isColourAt(3);
+    opensWithColour &&= isColourAt(0);
     previous = value;
   }
-  return hasFraction && (falls || (repeats && !mayBeHeight));
+  return hasFraction ? falls || (repeats && !mayBeHeight) : (falls || repeats) && endsInColour && !opensWithColour;
 }

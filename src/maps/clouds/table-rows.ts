@@ -11,6 +11,12 @@ export function isDataRow(rows: TextRows): boolean {
   return numbers === 3;
 }
 
+/** Whether a row has the fields, and all are empty. pandas writes NaN so. */
+export function hasNoPosition(rows: TextRows, columns: readonly number[]): boolean {
+  return columns.every((column) => rows.isEmpty(column)) && rows.isEnded &&
+    rows.text().split(rows.rowSeparator).length > Math.max(...columns);
+}
+
 /** Whether a file is text that comes to a row of three or more numbers within a few lines. */
 export function looksLikeTable({ bytes, text }: Opening): boolean {
   // deno-lint-ignore no-control-regex

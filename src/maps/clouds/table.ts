@@ -5,6 +5,7 @@ import { invalidMap, type ReadMap, type ReadSettings } from "../map-format.ts";
 import type { MapSource } from "../map-source.ts";
 import { TextRows } from "../text-rows.ts";
 import { Batcher, damaged, doubtAboutEnd, type Visit } from "./cloud.ts";
+import { hasNoPosition } from "./table-rows.ts";
 import { angleIn, layoutOf, parseName, type TableLayout } from "./table-layout.ts";
 import { voxeliseCloud } from "./voxelise-cloud.ts";
 
@@ -17,12 +18,16 @@ export function readTable(source: MapSource, settings: ReadSettings): Promise<Re
     names = layout.names && layout.columns.map((column) => layout.names![column]);
   const shown = layout.columns.map((column, axis) => names ? quote(names[axis], 30) : column + 1);
   settings.note(`x, y and z from columns ${shown.join(", ")}`);
+  const given = names ? withUnitsIn(names, settings) : settings;
+  if (layout.unitAbove && !given.units && !given.heightUnits) {
+    settings.warn(`A line above its points says ${quote(layout.unitAbove)}. If they are not in metres, give --units.`);
+  }
   let doubt: string | undefined;
   return voxeliseCloud({
     declared: names && isInDegrees(names) ? WGS_84 : undefined,
     scan: (visit) => doubt = scan(source, layout, visit),
     afterFirstScan: () => doubt && settings.warn(doubt),
-  }, names ? withUnitsIn(names, settings) : settings);
+  }, given);
 }
 
 function isInDegrees(names: string[]): boolean {
@@ -68,7 +73,8 @@ function scan(source: MapSource, layout: TableLayout, visit: Visit): string | un
     if (rows.count > width || (rows.count < width && !isRagged)) {
       throw damaged(`${rows.describe()} has ${counted(rows.count, "value")} in place of ${width}.`);
     }
-    batcher.add(rows.number(x), rows.number(y), rows.number(z));
+    if (rows.isEmpty(x) && hasNoPosition(rows, layout.columns)) batcher.add(NaN, NaN, NaN);
+    else batcher.add(rows.number(x), rows.number(y), rows.number(z));
     if (rows.mixesDecimalMarks) {
       throw invalidMap(
         `${rows.describe()} makes it a file of both points and commas in numbers, and one may group thousands.`,
@@ -77,6 +83,12 @@ function scan(source: MapSource, layout: TableLayout, visit: Visit): string | un
     }
     points++;
     doubt = doubtAboutEnd(rows, last);
+  }
+  if (rows.mayGroupThousands) {
+    throw invalidMap(
+      "Its numbers are like 950 and 1,250, so their commas may group thousands.",
+      "Export it with no grouping, or with decimal points.",
+    );
   }
   if (promised !== undefined && promised !== points) {
     throw damaged(`A line above its points counts ${promised}, but it holds ${counted(points, "point")}.`);

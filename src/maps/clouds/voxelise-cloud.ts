@@ -4,10 +4,10 @@ import type { BitGrid } from "../../grid/bit-grid.ts";
 import { coveringSize, fitsGrid, MAX_REACH, paddedVoxels } from "../../grid/grid-size.ts";
 import { counted } from "../../support/counts.ts";
 import { cropMap, keptPart, windowFor } from "../crop.ts";
+import { extentOf, longestSide } from "../extent.ts";
 import { invalidMap, type ReadMap, type ReadSettings } from "../map-format.ts";
 import { AerialSigns } from "./aerial.ts";
 import { type Cloud, metres } from "./cloud.ts";
-import { extentOf, longestSide } from "./extremes.ts";
 import { checkColumns, fillBelow, reachOfFill, UNSEEN_METRES } from "./fill-below.ts";
 import { gridAround, Plot } from "./plot.ts";
 import { sealingResolution } from "./sealing.ts";
@@ -181,9 +181,10 @@ function warnOfSteps({ steps }: Survey, { warn }: ReadSettings): void {
   );
 }
 
-function warnOfLeaks({ occupied, frame }: ReadMap, { warn }: ReadSettings): void {
+function warnOfLeaks({ occupied, frame }: ReadMap, { clearance = 0, warn }: ReadSettings): void {
   const sealing = sealingResolution(occupied, frame);
-  if (sealing !== frame.resolution) warn(leakWarning(frame.resolution, sealing));
+  if (sealing === frame.resolution || (sealing !== undefined && clearance >= sealing)) return;
+  warn(leakWarning(frame.resolution, sealing));
 }
 
 function leakWarning(resolution: number, sealing: number | undefined): string {

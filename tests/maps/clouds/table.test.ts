@@ -85,3 +85,51 @@ Deno.test("a faulty row is refused by its line", async () => {
 Deno.test("prose with a few numbers in it is no table", async () => {
   await refused("Notes\nfly 1 2 3 times\nand land\n", /no known map format/);
 });
+
+Deno.test("the order of the axes is heeded in any line above the points", async () => {
+  const headers = [
+    "# y x z\n# units: m\n",
+    "//Y X Z\n40\n",
+    "# northing easting elevation in metres\n",
+    "y x z\nmeasured on a dry day\n",
+    "y x z\nm m m\n",
+    "% y x z\n",
+    "# Columns: y, x, z in metres\n# by hand\n",
+  ];
+  for (const header of headers) {
+    const { voxels, warnings } = await read(table(header, (x, y, z) => [y, x, z], " "));
+    assert.deepEqual([voxels, /--units/.test(warnings)], [VOXELS, false], header);
+  }
+  await refused(table("# y x z\n", (x, y, z) => [y, x, z, 7], " "), /names 3 columns/);
+  assert.deepEqual((await read(table("# x y z\n", (x, y, z) => [x, y, z, 7], " "))).voxels, VOXELS);
+});
+
+Deno.test("a unit in a remark above the points is warned of", async () => {
+  for (const header of ["# Units: feet\n", "x y z in feet\n"]) {
+    assert.match((await read(header + rowsOf(POINTS))).warnings, /says "feet".* --units/);
+    assert.doesNotMatch((await read(header + rowsOf(POINTS), { units: "ft" })).warnings, /--units/);
+  }
+});
+
+Deno.test("tables as GIS tools, scanners, pandas and spreadsheets write them are read", async () => {
+  const files = [
+    table("OID_,POINT_X,POINT_Y,POINT_Z\n", (x, y, z, i) => [i, x, y, z]),
+    table("//X,Y,Z,Pulse width,Wavelength\n", (x, y, z) => [x, y, z, 4, 905]),
+    table("X Y Z Scalar field\n", (x, y, z) => [x, y, z, 4], " "),
+    `${table(",x,y,z\n0,,,\n1,,,\n", (x, y, z, i) => [i + 2, x, y, z])}42,,,\n`,
+    table("", (...point) => point.slice(0, 3).map((metres) => `"${String(metres).replace(".", ",")}"`)),
+  ];
+  for (const file of files) assert.deepEqual((await read(file)).voxels, VOXELS, file);
+  const wall = POINTS.map(([, y, z]) => [5, y, z]);
+  assert.deepEqual((await read(rowsOf(wall.map((point) => [...point, 255, 0, 0])))).voxels, voxelsOf(wall));
+  await refused(",x,y,z\n0,1,2,3\n1,,5,6\n", /Line 3 .* in place of a number/);
+  await refused(",x,y,z\n0,1,2,3\n1 4 5 6\n", /Line 3 .* too few values/);
+});
+
+Deno.test("a raster of heights and whole numbers with grouped thousands are refused", async () => {
+  await refused(table("", (x, y) => Array.from({ length: 30 }, (_, i) => x + i * y)), /30 columns with no names/);
+  for (const file of [`950,2,3\n"1,250",2,3\n`, "950\t2\t3\n1,250\t2\t3\n"]) await refused(file, /group thousands/);
+  for (const file of ["9;2;3\n1,250;2;3\n", "9 2 3\n1,250 2,5 3\n", "1,250 2,500 0\n1,750 2,500 0\n"]) {
+    assert.match((await read(file)).note, /2 points/);
+  }
+});

@@ -105,6 +105,8 @@ Deno.test("the default resolution closes a wall of sparse points, and a finer on
     assert.match(finer.warnings, new RegExp(`gaps between its points.* --resolution ${resolution},`));
   }
   assert.equal((await read(binaryPcd(regular[0]), { resolution: 0.1 })).warnings, "");
+  assert.match((await read(binaryPcd(regular[3]), { resolution: 0.125, clearance: 0.2 })).warnings, /gaps between/);
+  assert.equal((await read(binaryPcd(regular[3]), { resolution: 0.125, clearance: 0.5 })).warnings, "");
   assert.match((await read(binaryPcd(lattice(10)), BY_DEFAULT)).warnings, /gaps between its points/);
 });
 
