@@ -98,6 +98,11 @@ test("outdoors", async (t) => {
     assertNear(await figure(page, "length"), NORTH_WAY);
     assert.match(await page.textContent("#status"), /^Replanned/);
     assert.ok((await countPixels(page)).keepOut > 2000);
+    await page.getByLabel("Method", { exact: true }).selectOption("misocp");
+    assert.match(await problemAfter(page, () => press("Plan")), /^misocp .*cannot avoid keep-outs/);
+    expectRefusal(400);
+    await page.getByLabel("Method", { exact: true }).selectOption("ksp-socp");
+    await planned(page, () => press("Plan"));
   });
 
   await step("the mission is that of the new path", async () => {
