@@ -30,9 +30,10 @@ const LEAST = { workspaces: 2, corridors: 512, spareCells: 4096 },
 
 /**
  * Caps on the JavaScript heaps. About 7 MB of each is live, and V8 lets garbage pile up in proportion to the cap. A
- * thread that passes its cap is stopped, and a planner is then replaced.
+ * thread that passes its cap is stopped, and a planner is then replaced. The gateway's must hold the most obstacles
+ * while they are edited, saved and listed.
  */
-export const GATEWAY_HEAP_MB = 14;
+export const GATEWAY_HEAP_MB = 16;
 
 /** A copy to keep. A point that the validator has built has room for 17 numbers, and a parsed one has none to spare. */
 export function compacted<Json>(value: Json): Json {

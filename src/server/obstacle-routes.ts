@@ -18,18 +18,20 @@ export function addObstacleRoutes(app: Hono<Env>, services: Services): void {
     const frame = (request as FrameChoice | null)?.frame;
     return services.isMoving() && (frame === "wgs84" || frame === "ned") ? busyMoving() : services.summary();
   };
+  /** An async function would hold the body and its conversion while the edit waits its turn. */
+  const applyBody = (context: Context<Env>, convert: typeof editInMap): Promise<Response> =>
+    admitBody(edits, context)
+      .then((body) => obstacles.edit(convert(body, mapFor(body))))
+      .then((revision) => reply(context, { revision }));
 
   app.get("/v1/obstacles", (context) => {
     const choice = frameInQuery(context);
     return reply(context, listInFrame(obstacles.list(), choice, mapFor(choice)));
   });
-  app.patch("/v1/obstacles", async (context) => {
-    const body = await admitBody(edits, context);
-    return reply(context, { revision: await obstacles.edit(editInMap(body, mapFor(body))) });
-  });
-  app.put("/v1/obstacles/:id", async (context) => {
-    const id = validate(IdSchema, context.req.param("id"), "The id"), body = await admitBody(edits, context);
-    return reply(context, { revision: await obstacles.edit(obstacleInMap(id, body, mapFor(body))) });
+  app.patch("/v1/obstacles", (context) => applyBody(context, editInMap));
+  app.put("/v1/obstacles/:id", (context) => {
+    const id = validate(IdSchema, context.req.param("id"), "The id");
+    return applyBody(context, (body, map) => obstacleInMap(id, body, map));
   });
   app.delete("/v1/obstacles/:id", async (context) => {
     edits.admit();

@@ -25,12 +25,7 @@ Deno.test("frames and missions over HTTP", (test) =>
   withGraph(async (path) => {
     const service = await serve(path, { listen: "127.0.0.1:0", log: false, memoryMb: 256 });
     const send = (method, route, body, headers) =>
-      fetch(service.url + route, {
-        method,
-        headers,
-        body: JSON.stringify(body),
-        signal: AbortSignal.timeout(PATIENT_MS),
-      });
+      fetch(service.url + route, { method, headers, body: JSON.stringify(body) });
     const ask = async (...request) => (await send(...request)).json();
     try {
       const plan = await ask("POST", "/v1/plan", ACROSS), given = { frame: "wgs84", waypoints: plan.waypoints };
@@ -75,20 +70,9 @@ Deno.test("frames and missions over HTTP", (test) =>
         assert.deepEqual(await Promise.all(Array.from({ length: 8 }, client)), Array(8).fill(true));
       });
 
-      await test.step("the most obstacles leave the HTTP thread the heap to list them in degrees", async () => {
-        const prism = { polygon: [[-9.5, 0.5], [-8.5, 0.5], [-7.5, 1.5], [-8.5, 2.5], [-9.5, 1.5]] };
-        const ids = Array.from({ length: 2000 }, (_, i) => `post-${i}`);
-        for (let i = 0; i < ids.length; i += 500) {
-          await ask("PATCH", "/v1/obstacles", { set: ids.slice(i, i + 500).map((id) => ({ id, prism })) });
-        }
-        const count = async () => (await ask("GET", "/v1/obstacles?frame=wgs84")).obstacles.length;
-        assert.deepEqual(await Promise.all(Array.from({ length: 16 }, count)), Array(16).fill(2000));
-        await ask("PATCH", "/v1/obstacles", { remove: ids });
-      });
-
       await test.step("an obstacle in degrees is listed in any frame, and its path is no mission", async () => {
         const cylinder = { centre: plan.waypoints[1].slice(0, 2), radius: 2 }, [x, y] = globe.toMap(plan.waypoints[1]);
-        assert.deepEqual(await ask("PUT", "/v1/obstacles/crane", { frame: "wgs84", cylinder }), { revision: 6 });
+        assert.deepEqual(await ask("PUT", "/v1/obstacles/crane", { frame: "wgs84", cylinder }), { revision: 1 });
         const ned = `?frame=ned&origin=${JSON.stringify({ map: [1, 2, 0], heading: 0 })}`;
         for (const [query, centre] of [["", [x, y]], ["?frame=wgs84", cylinder.centre], [ned, [y - 2, x - 1]]]) {
           const { obstacles: [{ cylinder: listed }] } = await ask("GET", `/v1/obstacles${query}`);
@@ -181,3 +165,25 @@ Deno.test("obstacles that depend on the georeference wait while another one is l
     assert.equal(await statusOf("GET", `?frame=${frame}`), status);
   }
 });
+
+Deno.test("the most obstacles fit the HTTP thread's heap while they are edited, saved and listed in degrees", () =>
+  withGraph(async (path, folder) => {
+    const service = await serve(path, { listen: "127.0.0.1:0", log: false, state: `${folder}/state.json` });
+    const ask = async (method, query, body) => {
+      const request = { method, body: JSON.stringify(body), signal: AbortSignal.timeout(PATIENT_MS) };
+      return await (await fetch(`${service.url}/v1/obstacles${query}`, request)).json();
+    };
+    const box = (top) => ({ min: [-35.365, 149.164, 584], max: [-35.3649, 149.1641, top] });
+    const thousand = (name, top) => Array.from({ length: 1000 }, (_, i) => ({ id: name + i, box: box(top) }));
+    const edit = (name, top) => ask("PATCH", "", { frame: "wgs84", set: thousand(name, top) });
+    const count = async () => (await ask("GET", "?frame=wgs84")).obstacles.length;
+    try {
+      await edit("a", 590), await edit("b", 590);
+      for (let top = 591; top < 595; top++) {
+        const [first, second, ...counts] = await Promise.all([edit("a", top), edit("b", top), count(), count()]);
+        assert.deepEqual([Math.abs(first.revision - second.revision), counts], [1, [2000, 2000]]);
+      }
+    } finally {
+      await service.stop();
+    }
+  }));
