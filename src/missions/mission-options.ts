@@ -8,8 +8,6 @@ import { CellpathError } from "../support/errors.ts";
 import { numberFrom } from "../support/validate.ts";
 import type { FlyableSettings } from "./flyable.ts";
 
-export { AUTOPILOTS };
-
 export const MISSION_FORMATS = ["plan", "waypoints", "geojson", "csv", "items"] as const;
 export const ALTITUDES = ["home", "sea"] as const;
 

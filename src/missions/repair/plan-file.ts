@@ -3,7 +3,7 @@ import type * as v from "../../deps/valibot.ts";
 import { quote } from "../../support/errors.ts";
 import { simpleItem } from "../ground-station.ts";
 import { FIRMWARE } from "../mavlink.ts";
-import { AUTOPILOTS } from "../mission-options.ts";
+import { AUTOPILOTS } from "../../planning/frames/ned.ts";
 import { COMMAND } from "./commands.ts";
 import { childSpans, spanAt } from "./json-spans.ts";
 import {

@@ -1,6 +1,7 @@
 import { type Georeference, Globe } from "../../geometry/georeference.ts";
 import { airspaceOf, type Planner } from "../../planning/planner.ts";
-import { AUTOPILOTS, withDefaults } from "../mission-options.ts";
+import { AUTOPILOTS } from "../../planning/frames/ned.ts";
+import { withDefaults } from "../mission-options.ts";
 import { checkLeg, isKnown, type Verdict } from "./check-leg.ts";
 import { type Detour, findDetours } from "./detours.ts";
 import { assumptions, reportLeg, returnWarning } from "./explain.ts";
