@@ -9,6 +9,7 @@ import sqlite3
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,17 @@ NOT_OF_PROJECTION = re.compile(
 )
 DEFAULT_PARAMETER = re.compile(r"(lat_0|lon_0|x_0|y_0)=0$|k(_0)?=1$")
 NEUTRAL_STEPS = {"unitconvert", "axisswap", "push", "pop", "cart", "noop", "longlat"}
+EARTH = pyproj.Geod(ellps="WGS84")
+
+# Places along each side of a system's area, at which its shift is compared with PROJ's.
+SAMPLES = 40
+
+# Metres. A shift that is worse gets a warning wherever it is used.
+DOUBTFUL_ACCURACY = 4
+
+# Degrees: longitude and latitude, and then west, south, east and north.
+Place = tuple[float, float]
+Area = tuple[float, float, float, float]
 
 
 def rows(query: str) -> list[Any]:
@@ -59,34 +71,115 @@ def helmert_of(pipeline: str) -> list[float] | None:
     return total
 
 
-def reproduces(helmert: list[float], crs: Any, way: Any) -> bool:
-    """Whether they match PROJ to 2 cm. A step that turns the meridian is lost in them."""
-    west, south = way.area_of_use.bounds[:2]
-    major, minor = axes_of(crs.ellipsoid).split()
-    shift = ",".join(short(value, 5) for value in helmert)
-    ours = pyproj.Transformer.from_crs(
-        f"+proj=longlat +a={major} +b={minor} +towgs84={shift}", 4326, always_xy=True
-    )
+@dataclass
+class Shift:
+    """One way from a datum to WGS 84, as the table holds it."""
+
+    area: Area
+    accuracy: float
+    is_offshore: bool
+    parameters: list[float]
+    transformer: Any
+    disputed: set[Area] = field(default_factory=set)
+
+    def __str__(self) -> str:
+        own = [*self.area, self.accuracy, self.is_offshore, *self.parameters]
+        widest = [
+            area
+            for area in sorted(self.disputed)
+            if not any(holds(other, area) for other in self.disputed - {area})
+        ]
+        return ",".join(" ".join(short(n, 5) for n in part) for part in [own, *widest])
+
+
+def holds(outer: Area, inner: Area) -> bool:
+    return all(outer[i] <= inner[i] and outer[i + 2] >= inner[i + 2] for i in (0, 1))
+
+
+def width_of(area: Area) -> float:
+    return area[2] - area[0] + (360 if area[2] < area[0] else 0)
+
+
+def in_own_angles(crs: Any, places: list[Place]) -> tuple[list[float], list[float]]:
+    """From degrees and Greenwich to a geographic system's unit and meridian."""
     unit = math.degrees(crs.axis_info[0].unit_conversion_factor)
-    longitude = west - float(degrees_of(crs.prime_meridian))
-    theirs = way.transform(longitude / unit, south / unit)
-    return bool(crs.get_geod().inv(*ours.transform(west, south), *theirs)[2] < 0.02)
+    meridian = float(degrees_of(crs.prime_meridian))
+    return [(x - meridian) / unit for x, _ in places], [y / unit for _, y in places]
 
 
-def shifts_of(crs: Any) -> Iterator[str]:
+def metres_between(a: Place, b: Place) -> float:
+    return float(EARTH.inv(*a, *b)[2])
+
+
+def shifts_of(crs: Any) -> Iterator[Shift]:
+    major, minor = axes_of(crs.ellipsoid).split()
     for way in TransformerGroup(crs, 4326, always_xy=True).transformers:
         helmert = helmert_of(way.definition)
         if helmert is None or way.area_of_use is None or "allpark" in way.description:
             continue
-        if not reproduces(helmert, crs, way):
+        area, listed = way.area_of_use.bounds, ",".join(short(n, 5) for n in helmert)
+        ours = pyproj.Transformer.from_crs(
+            f"+proj=longlat +a={major} +b={minor} +towgs84={listed}",
+            4326,
+            always_xy=True,
+        )
+        (x,), (y,) = in_own_angles(crs, [area[:2]])
+        # A step that turns the meridian is lost in the seven parameters.
+        if metres_between(ours.transform(*area[:2]), way.transform(x, y)) < 0.02:
+            kept = helmert if any(helmert[3:]) else helmert[:3]
+            is_offshore = "- offshore" in way.area_of_use.name
+            yield Shift(area, way.accuracy, is_offshore, kept, ours)
+
+
+def rank_of(shift: Shift) -> tuple[float, float]:
+    south, north = (math.sin(math.radians(edge)) for edge in shift.area[1::2])
+    accuracy = shift.accuracy if shift.accuracy >= 0 else math.inf
+    return accuracy, width_of(shift.area) * (north - south)
+
+
+def best_shift(shifts: list[Shift], place: Place) -> Shift | None:
+    """The choice of `bestShift` in src/maps/geo/locator.ts."""
+    covering = [
+        shift
+        for shift in shifts
+        if shift.area[1] <= place[1] <= shift.area[3]
+        and (place[0] - shift.area[0]) % 360 <= width_of(shift.area)
+    ]
+    onshore = [shift for shift in covering[1:] if not shift.is_offshore]
+    return min(covering[:1] + onshore, key=rank_of, default=None)
+
+
+def mark_disputes(crs: Any, shifts: list[Shift]) -> None:
+    """PROJ's choice also depends on the system, so ours is tried all over each one."""
+    west, south, _, north = area = crs.area_of_use.bounds
+    across, up = width_of(area) / SAMPLES, (north - south) / SAMPLES
+    places = [
+        (west + (i + 0.5) * across, south + (j + 0.5) * up)
+        for i in range(SAMPLES)
+        for j in range(SAMPLES)
+    ]
+    project = pyproj.Transformer.from_crs(crs.geodetic_crs, crs, always_xy=True)
+    locate = pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
+    found = locate.transform(
+        *project.transform(*in_own_angles(crs.geodetic_crs, places))
+    )
+    for place, theirs in zip(places, zip(*found)):
+        shift = best_shift(shifts, place)
+        if shift is None or rank_of(shift)[0] > DOUBTFUL_ACCURACY:
             continue
-        kept = helmert if any(helmert[3:]) else helmert[:3]
-        is_offshore = "- offshore" in way.area_of_use.name
-        numbers = [*way.area_of_use.bounds, way.accuracy, is_offshore, *kept]
-        yield " ".join(short(number, 5) for number in numbers)
+        if metres_between(shift.transformer.transform(*place), theirs) > 0.1:
+            shift.disputed.add(around(place, across, up))
 
 
-def datums() -> Iterator[str]:
+def around(place: Place, across: float, up: float) -> Area:
+    """Out to the neighbouring samples, and on to whole half degrees."""
+    x, y = place
+    west, south = math.floor(2 * (x - across)), math.floor(2 * (y - up))
+    east, north = math.ceil(2 * (x + across)), math.ceil(2 * (y + up))
+    return west / 2, south / 2, east / 2, north / 2
+
+
+def datums(projected: list[Any]) -> Iterator[str]:
     systems = defaultdict(list)
     for datum, code in rows(
         "select datum_code, code from geodetic_crs where auth_name = 'EPSG'"
@@ -104,8 +197,11 @@ def datums() -> Iterator[str]:
             re.sub(r"^d_|ensemble$|[^a-z0-9+]", "", name.lower()) for (name,) in names
         }
         shape = f"{axes_of(crs.ellipsoid)} {degrees_of(crs.prime_meridian)}"
-        shifts = ";".join(shifts_of(crs))
-        yield f"{datum}|{shape}|{' '.join(sorted(plain))}|{shifts}"
+        shifts = list(shifts_of(crs))
+        if len({tuple(shift.parameters) for shift in shifts}) > 1:
+            for system in [crs, *(row[5] for row in projected if row[4] == datum)]:
+                mark_disputes(system, shifts)
+        yield f"{datum}|{shape}|{' '.join(sorted(plain))}|{';'.join(map(str, shifts))}"
 
 
 def axes_of(ellipsoid: Any) -> str:
@@ -141,9 +237,9 @@ def projected_systems() -> Iterator[Any]:
         yield conversion, projection, axes, code, datum, crs
 
 
-def projections() -> Iterator[str]:
+def projections(projected: list[Any]) -> Iterator[str]:
     groups = defaultdict(list)
-    for conversion, projection, axes, *system in projected_systems():
+    for conversion, projection, axes, *system in projected:
         groups[conversion, projection, axes].append(system)
     for (conversion, projection, axes), systems in sorted(groups.items()):
         areas = [crs.area_of_use.bounds for _, _, crs in systems]
@@ -198,14 +294,15 @@ def main() -> None:
         "select code, conv_factor from unit_of_measure where auth_name = 'EPSG'"
         " and type in ('length', 'angle') and conv_factor is not null"
     )
+    projected = list(projected_systems())
     tables = {
         "DATUMS": (
-            "code|semi-axes, prime meridian|names|shifts: area, accuracy, offshore, parameters",
-            "\n".join(datums()),
+            "code|semi-axes, prime meridian|names|shifts: area, accuracy, offshore, parameters, and after commas where it is disputed",
+            "\n".join(datums(projected)),
         ),
         "PROJECTIONS": (
             "code|PROJ parameters|axes|area|systems, each as in GEOGRAPHIC",
-            "\n".join(projections()),
+            "\n".join(projections(projected)),
         ),
         "GEOGRAPHIC": ("code:datum:unit:dimensions", " ".join(geographic_systems())),
         "VERTICAL": ("code:metres upward per unit", " ".join(vertical_systems())),

@@ -13,6 +13,8 @@ export interface DatumShift {
   /** Metres. It is infinite where none is published. */
   readonly accuracy: number;
   readonly isOffshore?: boolean;
+  /** Where PROJ takes another shift in place of this one, for some system on the datum. */
+  readonly disputed?: readonly Area[];
 }
 
 export interface Datum {

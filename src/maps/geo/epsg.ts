@@ -52,12 +52,16 @@ export function datumNamed(name: string): Datum | undefined {
 function datumIn(row: string[] | undefined): Datum | undefined {
   if (!row) return undefined;
   const [major, minor, meridian] = numbersIn(row[1]);
-  const shifts = row[3].split(";").filter(Boolean).map(numbersIn).map((numbers) => ({
-    area: numbers.slice(0, 4),
-    accuracy: numbers[4] < 0 ? Infinity : numbers[4],
-    isOffshore: numbers[5] === 1,
-    parameters: numbers.slice(6),
-  }));
+  const shifts = row[3].split(";").filter(Boolean).map((shift) => {
+    const [numbers, ...disputed] = shift.split(",").map(numbersIn);
+    return {
+      area: numbers.slice(0, 4),
+      accuracy: numbers[4] < 0 ? Infinity : numbers[4],
+      isOffshore: numbers[5] === 1,
+      parameters: numbers.slice(6),
+      disputed,
+    };
+  });
   return { semiAxes: [major, minor], meridian, shifts };
 }
 

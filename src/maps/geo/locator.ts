@@ -18,7 +18,7 @@ export type Locate = (x: number, y: number) => Point2;
 
 /** The methods for which the library was found to agree with PROJ. */
 const TRUSTED =
-  /^(longlat|utm|e?tmerc|lcc|aea|laea|aeqd|sterea?|cass|poly|nzmg|col_urban|(mod_)?krovak|(web|o|so)?merc|labrd|cea|eqearth)$/;
+  /^(longlat|utm|e?tmerc|lcc|aea|laea|aeqd|sterea?|cass|poly|nzmg|col_urban|(mod_)?krovak|(web|o|so)?merc|labrd|cea)$/;
 const UNTRUSTED_VARIANT = /\b(guam|R_A|hyperbolic)\b/;
 
 /** Metres. A datum on this ellipsoid is most likely a modern one, within metres of WGS 84. */
@@ -31,7 +31,9 @@ const AREA_SLACK = 3;
 const DOUBTFUL_ACCURACY = 4;
 
 /** Metres: how far to look for the border of a shift's area, and the step there that is worth a warning. */
-const NEARBY = 3000, DOUBTFUL_STEP = 0.1;
+const NEARBY = 5000, DOUBTFUL_STEP = 0.1;
+
+const NO_SHIFT: readonly number[] = [0, 0, 0];
 
 export interface Locator {
   readonly locate: Locate;
@@ -43,7 +45,7 @@ export interface Locator {
 
 /** One datum shift serves the whole map: the one that PROJ, with no grids, takes at `near`. */
 export function locatorFor(system: CoordinateSystem, near: Point2): Locator {
-  const { name, datum, area } = system, rough = locateWith(system, [0, 0, 0])(...near), doubts = [];
+  const { name, datum, area } = system, rough = locateWith(system, NO_SHIFT)(...near), doubts = [];
   if (Number.isNaN(rough[0] + rough[1])) {
     throw invalidMap(
       `The point (${near.join(", ")}) is nowhere on Earth in ${name}.`,
@@ -75,12 +77,17 @@ export function locatorFor(system: CoordinateSystem, near: Point2): Locator {
       }, so latitudes and longitudes may be out. Check a known point, or give --crs a PROJ string with +towgs84.`,
     );
   }
-  const locate = locateWith(system, shift?.parameters ?? [0, 0, 0]),
-    step = stepToNeighbours(system, near, locate(...near));
+  const locate = locateWith(system, shift?.parameters ?? NO_SHIFT),
+    step = covering ? stepToNeighbours(system, near, locate(...near)) : 0;
   if (step > DOUBTFUL_STEP) {
     doubts.push(
       `The map is near the border between two shifts from the datum of ${name} to WGS 84, ` +
         `so other programs may place it ${step.toFixed(1)} m away. Check a known point.`,
+    );
+  } else if (covering?.disputed?.some((area) => covers(area, rough, 0))) {
+    doubts.push(
+      `Several shifts from the datum of ${name} to WGS 84 are in use here, and other programs may take another. ` +
+        "Check a known point, or give --crs a PROJ string with +towgs84.",
     );
   }
   return { locate, accuracy, doubts };
@@ -90,24 +97,25 @@ export function formatPlace([latitude, longitude]: Point2): string {
   return `latitude ${Number(latitude.toFixed(5))}, longitude ${Number(longitude.toFixed(5))}`;
 }
 
-/** The most accurate, then the most local. One for the sea displaces no other, since its area takes in the coast. */
+/**
+ * The most accurate, then the most local. One for the sea displaces no other, since its area takes in the coast.
+ * tasks/write_epsg_table.py makes the same choice, to find where PROJ's differs.
+ */
 function bestShift({ shifts }: Datum, place: Point2, slack: number): DatumShift | undefined {
   return shifts.filter(({ area }) => covers(area, place, slack))
     .filter(({ isOffshore }, i) => i === 0 || !isOffshore)
     .sort((a, b) => a.accuracy - b.accuracy || sizeOf(a.area) - sizeOf(b.area))[0];
 }
 
-/** The most metres by which a shift that takes over nearby would move `near`. */
+/** The most metres by which a shift that takes over nearby would move `near`. Where none does, PROJ shifts nothing. */
 function stepToNeighbours(system: CoordinateSystem, near: Point2, place: Point2): number {
   const plane = new LocalPlane(...place);
-  const shifts = [[-1, -1], [-1, 1], [1, -1], [1, 1]].flatMap(([east, north]) =>
-    bestShift(system.datum, plane.toDegrees(east * NEARBY, north * NEARBY), 0) ?? []
+  const shifts = [[-1, -1], [-1, 1], [1, -1], [1, 1]].map(([east, north]) =>
+    bestShift(system.datum, plane.toDegrees(east * NEARBY, north * NEARBY), 0)?.parameters ?? NO_SHIFT
   );
   return Math.max(
     0,
-    ...[...new Set(shifts)].map(({ parameters }) =>
-      norm(...plane.toLocal(...locateWith(system, parameters)(...near)), 0)
-    ),
+    ...[...new Set(shifts)].map((parameters) => norm(...plane.toLocal(...locateWith(system, parameters)(...near)), 0)),
   );
 }
 

@@ -153,6 +153,10 @@ Deno.test("a doubtful place gets a warning", async () => {
     [keysFor(26710), [550_000, 4_180_000], 2500, /good only to \d+ m/],
     [keysFor(32632), [3_000_000, 5_400_000], 2500, /far outside the area/],
     [keysFor(31468), [4_485_700, 5_562_500], 2500, /border between two shifts/],
+    [keysFor(31286), [705_376, 5_304_653], 2500, /border between two shifts/],
+    [keysFor(2405), [29_497_673, 4_097_140], 2500, /border between two shifts.* 3\d\.\d m away/],
+    [keysFor(2165), [463_000, 343_000], 2500, /Several shifts.*may take another/],
+    [keysFor(27039), [630_000, 2_755_000], 2500, /other programs may/],
     [keysFor(3007), SWEDEN, 450_000, /may be out by 0\.\d\d m.*--crop/],
     [{ wkt: "+proj=utm +zone=32 +ellps=GRS80" }, [500_000, 5_400_000], 2500, /not well known/],
   ];
