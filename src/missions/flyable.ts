@@ -145,10 +145,12 @@ function* climbTo(
   const bottom = Math.min(home[2] + groundDepth, top[2]);
   const fault = yield* findFault(space, [[home[0], home[1], bottom], top, first], { fence: limits.fence });
   if (fault) {
-    const leg = fault.segment === 0 ? "The climb from home" : "The leg from above home to the first waypoint";
+    const [leg, fix] = fault.segment === 0
+      ? ["The climb from home", "Give a home at the ground's height there, with open sky above it"]
+      : ["The leg from above home to the first waypoint", "Start the path right above home"];
     throw new CellpathError(
       "unsafe_path",
-      `${leg} ${fault.cause} at ${formatPoint(fault.point)}. Start the path right above home, or leave out takeoff.`,
+      `${leg} ${fault.cause} at ${formatPoint(fault.point)}. ${fix}, or leave out takeoff.`,
     );
   }
   return levelDistance(top, first) <= OVERHEAD ? [] : [{ point: top, isKept: true }];

@@ -106,6 +106,12 @@ Deno.test("a frame that cannot be used is refused with the fix", () => {
       [() => planner.plan({ ...ends, frame: "enu" }), "invalid_request", /one of: map, ned, wgs84/],
       [() => planner.plan({ ...ends, frame: "wgs84" }), "invalid_request", /^goal must start with a latitude/],
       [() => planner.plan({ start: START, goal: START, frame: "wgs84" }), "start_outside_map", /map's x, y and z/],
+      [() => planner.plan({ start: START, goal: START, frame: "wgs84" }), "start_outside_map", /latitude, then long/],
+      [
+        () => planner.plan({ start: [0, 0, 900], goal: [0, 0, 0], frame: "ned", origin: { map: START } }),
+        "start_outside_map",
+        /down, which is negative above/,
+      ],
     ]
   ) assert.throws(action, { code, message });
 });

@@ -135,9 +135,9 @@ Deno.test("a take-off climbs out of the ground's clearance, then flies level to 
 
 Deno.test("a take-off is refused under a roof, behind a wall, below the map, or with no height to climb", () => {
   const refuses = (home, code, message) => assert.throws(() => textOf({ takeoff: true, home }), { code, message });
-  refuses([2, 21, 1], "unsafe_path", /^The climb from home/);
-  refuses([21, 3, 1], "unsafe_path", /^The leg from above home/);
-  refuses([3, 3, -20], "unsafe_path", /^The climb from home/);
+  refuses([2, 21, 1], "unsafe_path", /^The climb from home.* open sky/);
+  refuses([21, 3, 1], "unsafe_path", /^The leg from above home.* Start the path right above home/);
+  refuses([3, 3, -20], "unsafe_path", /^The climb from home.* the ground's height/);
   refuses(undefined, "invalid_request", /Give home/);
   refuses(PATH[0], "invalid_request", /home that is below/);
 });

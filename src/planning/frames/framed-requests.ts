@@ -10,6 +10,12 @@ import { Frame, type PlacedMap } from "./frame.ts";
 /** The fields whose checks compare longitudes, and how deep in a request they may lie. */
 const OUTLINE_FIELDS = ["fence", "polygon", "min", "max"], OUTLINE_DEPTH = 6;
 
+/** Swapped degrees and a height with the wrong sign are the usual ways to miss the map. */
+const COORDINATES = {
+  ned: "north, east and down, which is negative above the origin",
+  wgs84: "latitude, then longitude, then altitude above sea level",
+};
+
 export type Limits = Pick<PlanRequest, "minZ" | "maxZ" | "fence">;
 
 /** A plan request, checked and carried into the map's frame, and the way back for its outcome. */
@@ -79,9 +85,10 @@ export class FramedValidation {
 export function errorInFrame(frame: Frame, error: unknown): unknown {
   if (frame.name === "map" || !(error instanceof CellpathError)) return error;
   const { code, message, details } = error, { nearestFree } = details;
+  const order = code.endsWith("_outside_map") ? ` In ${frame.name}, give ${COORDINATES[frame.name]}.` : "";
   return new CellpathError(
     code,
-    /\(-?\d[^)]*, -?\d/.test(message) ? `${message} These points are the map's x, y and z.` : message,
+    /\(-?\d[^)]*, -?\d/.test(message) ? `${message} These points are the map's x, y and z.${order}` : message,
     nearestFree ? { ...details, nearestFree: frame.fromMap(nearestFree), frame: frame.name } : details,
   );
 }
