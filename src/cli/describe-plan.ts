@@ -5,6 +5,10 @@ import type { Plan } from "../planning/plan.ts";
 export function describePlan(
   { frame, waypoints, length, cost, lowerBound, stop, escape, partial, model, stats }: Plan,
 ): string {
+  const rows = waypoints.map((point) =>
+    point.map((at, axis) => String(frame === "wgs84" && axis < 2 ? at : Number(at.toFixed(9))))
+  );
+  const width = rows.flat().reduce((widest, text) => Math.max(widest, text.length), 16);
   return [
     `Length ${length.toFixed(3)} m; no path is shorter than ${(Math.floor(1000 * lowerBound) / 1000).toFixed(3)} m.`,
     ...cost > length * (1 + 1e-9) ? [`Cost ${cost.toFixed(3)}, with climbing weighted.`] : [],
@@ -16,8 +20,6 @@ export function describePlan(
     `First path in ${stats.firstMs.toFixed(1)} ms. Stopped (${stop}) at candidate ${stats.k}, in ${
       stats.totalMs.toFixed(1)
     } ms.`,
-    ...waypoints.map((point) =>
-      point.map((at, axis) => String(frame === "wgs84" && axis < 2 ? at : Number(at.toFixed(9))).padStart(16)).join(" ")
-    ),
+    ...rows.map((row) => row.map((text) => text.padStart(width)).join(" ")),
   ].join("\n");
 }
