@@ -1,4 +1,5 @@
 import type { Command } from "../deps/commander.ts";
+import { DEFAULT_CPU, DEFAULT_MEMORY_MB } from "../server/defaults.ts";
 import { CellpathError } from "../support/errors.ts";
 import { example, parseNumber } from "./arguments.ts";
 import type { Budgets } from "./check/measure.ts";
@@ -9,8 +10,8 @@ export function addCheck(program: Command): void {
     .description("Measure the service on this machine, and fail if it misses a budget")
     .argument("<GRAPH>", "a .cellgraph file")
     .option("--budget-ms <N>", "the deadline of each request", parseNumber, 50)
-    .option("--memory-mb <N>", "the most memory for the service", parseNumber, 128)
-    .option("--cpu <SHARE>", "the most CPU, as a share of one core", parseNumber, 1)
+    .option("--memory-mb <N>", "the most memory for the service", parseNumber, DEFAULT_MEMORY_MB)
+    .option("--cpu <SHARE>", "the most CPU, as a share of one core", parseNumber, DEFAULT_CPU)
     .addHelpText("after", "\nIt takes about 15 seconds. Run it beside the software that will share the machine.")
     .addHelpText("after", example("check site.cellgraph --budget-ms 100 --cpu 0.5"))
     .action(check);

@@ -1,4 +1,5 @@
 import { type Command, Option } from "../deps/commander.ts";
+import { DEFAULT_CPU, DEFAULT_LISTEN, DEFAULT_MEMORY_MB } from "../server/defaults.ts";
 import type { ServeOptions } from "../server/settings.ts";
 import { example, parseNumber } from "./arguments.ts";
 import { type FlagNames, withFlagNames } from "./flag-names.ts";
@@ -15,9 +16,10 @@ export function addServe(program: Command): void {
       else await withFlagNames(namesAsGiven(command), () => runService(path, options));
     });
   const options = [
-    new Option("--listen <ADDRESS>", "HOST:PORT or unix:PATH").default("127.0.0.1:8737"),
-    new Option("--memory-mb <N>", "the most memory for the whole process").argParser(parseNumber).default(128),
-    new Option("--cpu <SHARE>", "the most CPU, as a share of one core").argParser(parseNumber).default(1),
+    new Option("--listen <ADDRESS>", "HOST:PORT or unix:PATH").default(DEFAULT_LISTEN),
+    new Option("--memory-mb <N>", "the most memory for the whole process").argParser(parseNumber)
+      .default(DEFAULT_MEMORY_MB),
+    new Option("--cpu <SHARE>", "the most CPU, as a share of one core").argParser(parseNumber).default(DEFAULT_CPU),
     new Option("--state <FILE>", "a file that keeps the live obstacles through a restart"),
     new Option("--token <TOKEN>", "a bearer token, which any address but loopback needs; other users can read a flag"),
   ];

@@ -1,9 +1,7 @@
 import * as v from "../deps/valibot.ts";
 import { CellpathError, quote } from "../support/errors.ts";
 import { fields, numberFrom, validate } from "../support/validate.ts";
-
-export const DEFAULT_LISTEN = "127.0.0.1:8737";
-export const DEFAULT_MEMORY_MB = 128;
+import { DEFAULT_LISTEN, DEFAULT_MEMORY_MB } from "./defaults.ts";
 
 export interface ServeOptions {
   /** `HOST:PORT` or `unix:PATH`. Port 0 takes any free one. The default is `127.0.0.1:8737`. */
