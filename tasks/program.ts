@@ -1,5 +1,6 @@
 // Runs cellpath as a user does: as a process of its own.
 import { fileURLToPath } from "node:url";
+import { runSubprocess } from "./subprocess.ts";
 
 export const ROOT: string = fileURLToPath(new URL("..", import.meta.url));
 
@@ -17,10 +18,8 @@ export interface ServiceProcess {
 }
 
 /** Runs a command to its end, and gives what it printed. */
-export async function run([program, ...prefix]: readonly string[], ...args: string[]): Promise<string> {
-  const { success, stdout, stderr } = await new Deno.Command(program, { args: [...prefix, ...args] }).output();
-  if (!success) throw new Error(`${args[0]} failed: ${new TextDecoder().decode(stderr).trim()}`);
-  return new TextDecoder().decode(stdout);
+export async function run(command: readonly string[], ...args: string[]): Promise<string> {
+  return (await runSubprocess([...command, ...args])).text;
 }
 
 /** Starts `serve` on a free loopback port, and waits until it listens. */

@@ -1,9 +1,9 @@
 import type { CellGraph } from "../../src/graph/cell-graph.ts";
 import { saveGraph } from "../../src/graph/graph-file.ts";
 import { ROOT } from "../program.ts";
+import { runSubprocess } from "../subprocess.ts";
 import { AMPLE_MS, type Trial } from "./runner.ts";
 import type { BenchQuery } from "./subject.ts";
-import { runSubprocess } from "./subprocess.ts";
 
 /** In the order of the paper's table, then the default planner. */
 export const METHODS = ["theta-star", "astar-socp", "ksp-socp-classic", "misocp", "ksp-socp"] as const;

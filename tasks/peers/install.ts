@@ -1,8 +1,8 @@
 // Installs and compiles the peers on first use, into a folder that git ignores.
 import { existsSync } from "node:fs";
 import { sha256Of } from "../../src/support/sha256.ts";
-import { runSubprocess } from "../bench/subprocess.ts";
 import { ROOT } from "../program.ts";
+import { runSubprocess } from "../subprocess.ts";
 
 export const SOURCES = `${ROOT}tasks/peers`;
 const CACHE = `${ROOT}.tools/peers`;

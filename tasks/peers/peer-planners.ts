@@ -4,7 +4,7 @@ import { toMetres, toVoxels } from "../../src/geometry/grid-frame.ts";
 import { pathLength, type Point } from "../../src/geometry/point.ts";
 import { checkerFor } from "../bench/path-checker.ts";
 import type { Subject } from "../bench/subject.ts";
-import { type Printed, runSubprocess } from "../bench/subprocess.ts";
+import { type Printed, runSubprocess } from "../subprocess.ts";
 import { nativePeer, pythonWith, SOURCES } from "./install.ts";
 import type { Answers, PeerPlanner } from "./results.ts";
 

@@ -6,8 +6,8 @@ import { ChainSolver } from "../../src/socp/chain-solver.ts";
 import { CellpathError } from "../../src/support/errors.ts";
 import { median, worst } from "../bench/statistics.ts";
 import type { BenchQuery } from "../bench/subject.ts";
-import { runSubprocess } from "../bench/subprocess.ts";
 import { ROOT } from "../program.ts";
+import { runSubprocess } from "../subprocess.ts";
 import { SOURCES } from "./install.ts";
 
 const REPEATS = 5, WARM_UP_MS = 100, ECOS_MS = 600_000;

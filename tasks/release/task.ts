@@ -1,5 +1,6 @@
 // What the release tasks share.
 import { ROOT } from "../program.ts";
+import { runSubprocess } from "../subprocess.ts";
 
 /** Runs a task, and ends a failure with its message alone. */
 export async function runTask(task: () => Promise<void>): Promise<void> {
@@ -13,12 +14,5 @@ export async function runTask(task: () => Promise<void>): Promise<void> {
 
 /** Runs a tool in the project's root, and gives its standard output. */
 export async function output(tool: string, args: string[], env: Record<string, string> = {}): Promise<Uint8Array> {
-  try {
-    const command = new Deno.Command(tool, { args, cwd: ROOT, env: { NO_COLOR: "1", ...env }, stdin: "null" });
-    const { success, stdout, stderr } = await command.output();
-    if (!success) throw new Error(`${tool} ${args[0]} failed: ${new TextDecoder().decode(stderr).trim()}`);
-    return stdout;
-  } catch (error) {
-    throw error instanceof Deno.errors.NotFound ? new Error(`${tool} is not installed. Install it first.`) : error;
-  }
+  return (await runSubprocess([tool, ...args], { cwd: ROOT, env: { NO_COLOR: "1", ...env } })).bytes;
 }

@@ -1,7 +1,14 @@
+import { basename } from "node:path";
+
+/** How much of the end of a failed program's standard error is quoted. */
+const REASON_LINES = 20;
+
 export interface SubprocessOptions {
   readonly input?: string;
   readonly env?: Record<string, string>;
-  readonly timeoutMs: number;
+  readonly cwd?: string;
+  /** By default there is no limit. */
+  readonly timeoutMs?: number;
 }
 
 export interface Printed {
@@ -10,14 +17,14 @@ export interface Printed {
   readonly ranOut: boolean;
 }
 
-/** Runs a program for a limited time. @throws Error if it is missing or fails. */
+/** Runs a program to its end, or to the time limit. @throws Error if it is missing or fails. */
 export async function runSubprocess(
   [program, ...args]: readonly string[],
-  { input = "", env, timeoutMs }: SubprocessOptions,
-): Promise<Printed> {
+  { input = "", env, cwd, timeoutMs = Infinity }: SubprocessOptions = {},
+): Promise<Printed & { readonly bytes: Uint8Array }> {
   let child: Deno.ChildProcess, ranOut = false;
   try {
-    child = new Deno.Command(program, { args, env, stdin: "piped", stdout: "piped", stderr: "piped" }).spawn();
+    child = new Deno.Command(program, { args, env, cwd, stdin: "piped", stdout: "piped", stderr: "piped" }).spawn();
   } catch (error) {
     throw error instanceof Deno.errors.NotFound ? new Error(`${program} is not installed. Install it first.`) : error;
   }
@@ -31,7 +38,7 @@ export async function runSubprocess(
   clearTimeout(timer);
   await feeding;
   const decoder = new TextDecoder();
-  if (success || ranOut) return { text: decoder.decode(stdout), ranOut };
-  const reason = decoder.decode(stderr).trim().split("\n").slice(-3).join("\n").replace(/^error: /, "");
-  throw new Error(`${program} failed: ${reason || signal || "it gave no reason"}`);
+  if (success || ranOut) return { bytes: stdout, text: decoder.decode(stdout), ranOut };
+  const reason = decoder.decode(stderr).trim().split("\n").slice(-REASON_LINES).join("\n").replace(/^error: /, "");
+  throw new Error(`${basename(program)} failed: ${reason || signal || "it gave no reason"}`);
 }
