@@ -11,7 +11,7 @@ const ROUNDING = 1e-9;
  * Whether a voxel is within the clearance of a box, given the whole voxels between them on each axis. Distance is
  * measured between their nearest points, so all of a voxel that stays free keeps the clearance.
  */
-export function isWithinClearance(gapX: number, gapY: number, gapZ: number, clearance: number): boolean {
+function isWithinClearance(gapX: number, gapY: number, gapZ: number, clearance: number): boolean {
   return isSquaredWithin(gapX * gapX + gapY * gapY + gapZ * gapZ, clearance);
 }
 

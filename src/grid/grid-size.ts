@@ -4,7 +4,7 @@ import { type Point, pointOf } from "../geometry/point.ts";
 import { CellpathError } from "../support/errors.ts";
 
 /** The most voxels in a grid, with each row padded to whole 32-bit words: 256 MB of bits. */
-export const MAX_VOXELS = 2 ** 31;
+const MAX_VOXELS = 2 ** 31;
 
 /** Metres from the origin. It covers any projected coordinate on Earth, and a double still resolves 15 nm there. */
 export const MAX_REACH = 1e8;

@@ -8,8 +8,8 @@ import { CellpathError } from "../support/errors.ts";
 import { numberFrom } from "../support/validate.ts";
 import type { FlyableSettings } from "./flyable.ts";
 
-export const MISSION_FORMATS = ["plan", "waypoints", "geojson", "csv", "items"] as const;
-export const ALTITUDES = ["home", "sea"] as const;
+const MISSION_FORMATS = ["plan", "waypoints", "geojson", "csv", "items"] as const;
+const ALTITUDES = ["home", "sea"] as const;
 
 /** How a path becomes a mission. */
 export interface MissionOptions {

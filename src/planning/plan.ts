@@ -7,9 +7,9 @@ import { FRAME_FIELDS, type FrameChoice, type FrameName } from "./frames/frame.t
 import type { Ingredient } from "./ingredients.ts";
 import { Coordinate, MAX_METRES, PointSchema, PolygonSchema, WaypointsSchema } from "./schemas.ts";
 
-export const DEFAULT_BUDGET_MS = 50;
+const DEFAULT_BUDGET_MS = 50;
 export const MAX_BUDGET_MS = 300_000;
-export const MAX_VIA = 32;
+const MAX_VIA = 32;
 export const METHODS = ["ksp-socp", "ksp-socp-classic", "astar-socp", "misocp", "theta-star"] as const;
 export const STOPS = ["optimal", "converged", "time", "max_k", "memory"] as const;
 

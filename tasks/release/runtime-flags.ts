@@ -4,7 +4,7 @@
  * Paths and the address are arguments, so file and network access cannot be narrowed here; the systemd unit does that.
  * Starting a worker lists the whole environment, so other variables are hidden rather than refused.
  */
-export const PERMISSIONS: readonly string[] = [
+const PERMISSIONS: readonly string[] = [
   "--allow-read",
   "--allow-write",
   "--allow-net",
@@ -14,10 +14,10 @@ export const PERMISSIONS: readonly string[] = [
 ];
 
 /** Saves a few MB under load. A flag that set a heap size would override the caps on the workers. */
-export const V8_FLAGS = "--v8-flags=--optimize-for-size";
+const V8_FLAGS = "--v8-flags=--optimize-for-size";
 
 /** The bundle is the whole program: nothing is looked for beside it, fetched or cached. */
-export const ISOLATION: readonly string[] = ["--no-config", "--no-lock", "--no-remote", "--no-npm", "--no-code-cache"];
+const ISOLATION: readonly string[] = ["--no-config", "--no-lock", "--no-remote", "--no-npm", "--no-code-cache"];
 
 export const RUNTIME_FLAGS: readonly string[] = [...PERMISSIONS, V8_FLAGS, ...ISOLATION];
 

@@ -31,7 +31,7 @@ export function smallScenes(count, mostCells) {
   return scenes;
 }
 
-export const boxOf = (graph, cell) => [...graph.freeCells.subarray(6 * cell, 6 * cell + 6)];
+const boxOf = (graph, cell) => [...graph.freeCells.subarray(6 * cell, 6 * cell + 6)];
 
 const holds = (box, point) => point.every((at, axis) => box[axis] <= at && at <= box[axis + 3]);
 

@@ -16,7 +16,7 @@ export function showProblem(error: unknown, remedy?: Remedy): void {
   byId("problem").scrollIntoView({ block: "nearest" });
 }
 
-export function hideProblem(): void {
+function hideProblem(): void {
   byId("problem").hidden = true;
 }
 
