@@ -46,10 +46,10 @@ export function addBuild(program: Command): void {
       parseNumber,
     )
     .option("--min-points <N>", "clouds: a voxel with fewer points is noise (default: 1)", parseNumber)
-    .option("--fill-below", "clouds: fill all below the surface, as a scan from the air needs")
+    .option("--fill-below", "clouds, meshes: fill all below the surface, as a scan from the air needs")
     .option("--columns <X,Y,Z>", "tables of points: the three columns, by name or from 1", (text) => text.split(","))
     .option("--free-value <N>", ".npy: the value of a free voxel", parseNumber)
-    .option("--axes <ORDER>", "the axes of the three indices of a .npy (default: xyz), or of colliders with no lat0")
+    .option("--axes <ORDER>", "the axes of a .npy's indices (default: xyz), a binvox's dim, or colliders with no lat0")
     .option("--binvox <KIND>", "binvox: standard or airsim")
     .option("--height-field <NAME>", "footprints: the property that holds the height")
     .option("--default-height <M>", "footprints: the height of those that have none", parseNumber)

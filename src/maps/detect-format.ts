@@ -52,6 +52,11 @@ const LOOKALIKES: readonly { kind: string; matches: (opening: Opening) => boolea
     fix: "Convert it to LAS or PLY, with PDAL or CloudCompare.",
   },
   {
+    kind: "a glTF, OFF, FBX or COLLADA model",
+    matches: ({ text }) => /^(glTF|C?N?OFF\s|Kaydara FBX|<[^]{0,200}COLLADA)/.test(text),
+    fix: "Export it as OBJ, STL or PLY.",
+  },
+  {
     kind: "an Esri ASCII grid",
     matches: ({ text }) => /^ncols\s+\d+\s+nrows\s/i.test(text),
     fix: "Convert it to GeoTIFF, with gdal_translate.",

@@ -26,13 +26,13 @@ export interface FormatOptions {
   readonly groundAltitude?: number;
   /** A voxel with fewer points than this is noise. The default is 1. */
   readonly minPoints?: number;
-  /** Fills all below a cloud's surface, as a scan from the air needs. */
+  /** Fills all below the surface of a cloud or a mesh, as a scan from the air needs. */
   readonly fillBelow?: boolean;
   /** The columns of x, y and z in a table of points: names from its header, or numbers from 1. */
   readonly columns?: readonly [string, string, string];
   /** The value of the free voxels in an array. */
   readonly freeValue?: number;
-  /** The map axes that an array's first, second and third index run along, or the columns of bare colliders. */
+  /** The map axes of an array's three indices, of a binvox file's `dim`, or of the columns of bare colliders. */
   readonly axes?: typeof AXIS_ORDERS[number];
   /** Which program's conventions a binvox file follows. */
   readonly binvox?: "standard" | "airsim";

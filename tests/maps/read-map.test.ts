@@ -66,6 +66,7 @@ Deno.test("a file that is no map is told for what it is", async () => {
       [utf8(""), /is empty/],
       [utf8("\ufeff \r\n"), /is empty/],
       [utf8("version 1\nhall.3dmap\n1 1 1 2 2 2 1.7 1.0\n"), /Moving AI scenario/],
+      [utf8("glTF\x02\0\0\0"), /glTF.* Export it as OBJ/],
       [utf8("PK\x03\x04"), /zip archive/],
       [utf8(`scan.xyz${"\0".repeat(249)}ustar`), /tar archive/],
       [Buffer.from("\xfd7zXZ\0", "latin1"), /xz.* Unpack it/],

@@ -13,6 +13,7 @@ import {
   exchange,
   head,
   IN_WALL,
+  launch,
   metric,
   plan,
   post,
@@ -21,7 +22,6 @@ import {
   stream,
   untilQueued,
   withCity,
-  withService,
 } from "../support/service.ts";
 
 // As in the bundle. The browser's tests run the real script.
@@ -110,7 +110,10 @@ Deno.test("a viewer under way", (t) =>
   }));
 
 Deno.test("a path is passed on before planning ends, and a client that leaves cancels the work", () =>
-  withService(async ({ url, supervisor }) => {
+  withCity(async ({ graph }) => {
+    // A process of its own, or the other tests' work would count against its share.
+    using service = launch(["serve", graph, "--listen", "127.0.0.1:0", "--cpu", "0.01"]);
+    const url = await service.listening();
     const address = { hostname: "127.0.0.1", port: 0 }, forwarder = new Forwarder(url, "unused");
     const front = await listen(address, createFront(address, { graphName: "" }, forwarder).fetch);
     const cancelled = () => metric(url, 'cellpath_errors_total{code="cancelled"}');
@@ -129,13 +132,13 @@ Deno.test("a path is passed on before planning ends, and a client that leaves ca
       await untilQueued(url, 0);
       assert.equal(await cancelled(), 2);
 
-      await supervisor.stop();
+      await service.stop();
       assertFailure(await plan(front.url, QUICK), 503, "busy", /cellpath view/);
     } finally {
       await front.shutdown();
       forwarder.close();
     }
-  }, { cpu: 0.01 }));
+  }));
 
 Deno.test("view takes loopback addresses only, and says what is wrong with a file", () =>
   withCity(async ({ folder, graph }) => {

@@ -6,7 +6,7 @@ import { damaged } from "./cloud.ts";
 import type { PlyBody, RowVisitor } from "./ply-body.ts";
 import type { PlyElement } from "./ply-header.ts";
 
-const CLOUD_OPTIONS = ["heightUnits", "crs", "groundAltitude", "minPoints", "fillBelow"] as const;
+const CLOUD_OPTIONS = ["heightUnits", "crs", "groundAltitude", "minPoints"] as const;
 
 /** Ends one strip of triangles and starts another. */
 const RESTART = -1;
@@ -17,7 +17,7 @@ export function isSurface({ name, count }: PlyElement): boolean {
 
 /** `axes` are the places of x, y and z among the properties of a vertex. */
 export function readPlyMesh(body: PlyBody, vertex: PlyElement, axes: number[], settings: ReadSettings): ReadMap {
-  const unheeded = CLOUD_OPTIONS.find((option) => (settings[option] ?? false) !== false);
+  const unheeded = CLOUD_OPTIONS.find((option) => settings[option] !== undefined);
   if (unheeded) {
     throw new CellpathError(
       "invalid_request",

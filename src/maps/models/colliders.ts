@@ -42,6 +42,12 @@ function readColliders(source: MapSource, settings: ReadSettings): ReadMap {
     isEnded = rows.isEnded;
   } while (rows.advance());
   checkDecimalMarks(rows);
+  if (rows.mayGroupThousands) {
+    throw invalidMap(
+      "Its numbers are like 950 and 1,250, so their commas may group thousands.",
+      "Export it with no grouping.",
+    );
+  }
   if (!isEnded) warnOfOpenEnd(settings);
   settings.note(counted(boxes.length, "box", "boxes"));
   settings.note(isNorthFirst ? "x is east (posY) and y is north (posX)" : "x is posX and y is posY");

@@ -45,7 +45,7 @@ Deno.test("a PLY with faces or strips is a mesh, and keeps its other vertices", 
     const elements = `element vertex 5\n${XYZ}element ${name} 1\nproperty list uchar int vertex_indices\n`;
     for (const file of encodings(elements, [...vertexRows(corners), listRow(list)])) {
       assert.deepEqual((await read(file)).voxels, [...wall, "6 6 0"]);
-      await refused(file, /fillBelow is not for this file/, { fillBelow: true }, "invalid_request");
+      await refused(file, /minPoints is not for this file/, { minPoints: 2 }, "invalid_request");
     }
     await refused(encodings(elements, [...vertexRows(corners), listRow([0, 1, 5])])[1], /uses vertex 5/);
   }

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { parseMap } from "../../../src/maps/read-map.ts";
 import { assertRefused, voxelsWhere } from "../helpers.ts";
 import { read } from "./helpers.ts";
 
@@ -93,3 +94,11 @@ Deno.test("a faulty block world is refused with the line and the cause", async (
   ];
   for (const [file, message] of faults) await assertRefused(() => read(file), "invalid_map", message);
 });
+
+Deno.test("colliders whose commas may group thousands are refused", () =>
+  assert.rejects(
+    parseMap(
+      new TextEncoder().encode('lat0 47, lon0 8\nposX,posY,posZ,halfSizeX,halfSizeY,halfSizeZ\n"1,250",950,5,5,5,5\n'),
+    ),
+    { code: "invalid_map", message: /may group thousands/ },
+  ));
