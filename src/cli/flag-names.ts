@@ -15,13 +15,16 @@ export async function withFlagNames<Result>(names: FlagNames, job: () => Result 
         error.message.startsWith(`${field} `) || error.message.startsWith(`${field}[`)
       );
     const message = opening ? names[opening] + error.message.slice(opening.length) : error.message;
-    // A name in camel case is no English word, so it can be told wherever it stands, outside the user's own text.
-    const reworded = message.replace(
-      /"(?:[^"\\]|\\.)*"|\b[a-z]+[A-Z]\w*/g,
-      (word) => Object.hasOwn(names, word) ? names[word] : word,
-    );
-    throw new CellpathError(error.code, reworded, error.details);
+    throw new CellpathError(error.code, inFlagNames(names, message), error.details);
   }
+}
+
+/** A name in camel case is no English word, so it can be told wherever it stands, outside the user's own text. */
+export function inFlagNames(names: FlagNames, message: string): string {
+  return message.replace(
+    /"(?:[^"\\]|\\.)*"|\b[a-z]+[A-Z]\w*/g,
+    (word) => Object.hasOwn(names, word) ? names[word] : word,
+  );
 }
 
 /** Each option's flag, by the field that it fills. */

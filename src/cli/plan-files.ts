@@ -11,6 +11,7 @@ import { CellpathError, quotePath } from "../support/errors.ts";
 import { writeFileAtomically } from "../support/files.ts";
 import { runToEnd } from "../support/sliced.ts";
 import { drawPlanSvg } from "../viewer/plan-svg.ts";
+import { type FlagNames, inFlagNames } from "./flag-names.ts";
 import { tell } from "./output.ts";
 
 const FORMAT_OF_EXTENSION: Readonly<Record<string, MissionOptions["format"]>> = {
@@ -30,6 +31,7 @@ export function missionWriter(
   graph: CellGraph,
   request: PlanRequest,
   options: MissionOptions,
+  names: FlagNames,
 ): PlanWriter {
   const extension = /\.(\w+)$/.exec(path)?.[1].toLowerCase() ?? "";
   const format = options.format ?? (Object.hasOwn(FORMAT_OF_EXTENSION, extension) && FORMAT_OF_EXTENSION[extension]);
@@ -50,7 +52,7 @@ export function missionWriter(
       const job = mission.jobFor({ ...plan, waypoints, escape });
       const { bytes, warnings } = runToEnd(writeMission(airspaceOf(planner).live, job));
       await writeFileAtomically(path, bytes);
-      for (const warning of warnings) tell(`warning: ${warning}`);
+      for (const warning of warnings) tell(`warning: ${inFlagNames(names, warning)}`);
     } catch (error) {
       throw errorInFrame(mission.frame, error);
     }

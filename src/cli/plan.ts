@@ -56,8 +56,9 @@ export function addPlan(program: Command): void {
   addMissionFlags(addFrameFlags(command))
     .addHelpText("after", example("plan site.cellgraph --from -2.5,1,1 --to 20,8,3"))
     .action(async (path: string, flags: Flags) => {
+      const names = { ...flagsOf(command), ...FLAG_NAMES };
       try {
-        await withFlagNames({ ...flagsOf(command), ...FLAG_NAMES }, () => plan(path, flags));
+        await withFlagNames(names, () => plan(path, flags, names));
       } catch (error) {
         if (flags.json) print(JSON.stringify({ error: toFailure(error) }));
         throw error;
@@ -65,7 +66,7 @@ export function addPlan(program: Command): void {
     });
 }
 
-async function plan(path: string, flags: Flags): Promise<void> {
+async function plan(path: string, flags: Flags, names: FlagNames): Promise<void> {
   const { loadGraph } = await import("../graph/graph-file.ts");
   const { parsePlanRequest } = await import("../planning/plan.ts");
   const { Planner } = await import("../planning/planner.ts");
@@ -89,7 +90,7 @@ async function plan(path: string, flags: Flags): Promise<void> {
   parsePlanRequest({ ...request, fence: frame === "wgs84" ? undefined : request.fence });
   const graph = await loadGraph(path), planner = new Planner(graph);
   const writers = [
-    ...mission === undefined ? [] : [missionWriter(mission, graph, request, forMission)],
+    ...mission === undefined ? [] : [missionWriter(mission, graph, request, forMission, names)],
     ...svg === undefined ? [] : [svgWriter(svg, graph, request)],
   ];
   planner.warmUp();

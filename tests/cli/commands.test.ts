@@ -57,6 +57,12 @@ Deno.test("the commands", (t) =>
       assert.ok(waypoints.flat().every((coordinate, i) => Math.abs(coordinate - printed[i]) < 1e-8));
     });
 
+    await t.step("a mission's warning names the flag to change", async () => {
+      const { code, stderr } = await run(`${PLAN} --max-k 1 --mission m.csv --autopilot ardupilot`);
+      assert.equal(code, 0, stderr);
+      assert.match(stderr, /^warning: .* and --autopilot-radius to match/m);
+    });
+
     await t.step("plan --json prints a failure as the service would", async () => {
       const { code, stdout } = await run(`${PLAN} --to 0,0,1 --json`);
       assert.deepEqual([code, JSON.parse(stdout).error.code], [1, "goal_blocked"]);
