@@ -2,6 +2,8 @@ import { type Command, Option } from "../deps/commander.ts";
 import type { BuildOptions } from "../decomposition/build-graph.ts";
 import type { Point } from "../geometry/point.ts";
 import type { GraphSummary } from "../graph/summary.ts";
+import { DEFAULT_MEMORY_MB } from "../server/defaults.ts";
+import { toFailure } from "../support/errors.ts";
 import { example, parseBox, parseNumber, parseTriple, refuseToOverwrite } from "./arguments.ts";
 import { type FlagNames, flagsOf, withFlagNames } from "./flag-names.ts";
 import { describeGraph } from "./inspect.ts";
@@ -71,6 +73,17 @@ async function build(map: string, { output, origin, ...options }: Flags): Promis
   const summary = summariseGraph(graph);
   print(describeGraph(summary, remarks.note[0]));
   for (const warning of [...remarks.warning, ...warningsAbout(summary)]) tell(`warning: ${warning}`);
+  await warnOfSize(output, summary);
+}
+
+/** Better to learn it now than on the board. */
+async function warnOfSize(path: string, { searchCells: cells }: GraphSummary): Promise<void> {
+  const { sizePools } = await import("../server/memory-budget.ts"), { size } = await Deno.stat(path);
+  try {
+    sizePools(DEFAULT_MEMORY_MB, { fileBytes: size, cells, isReload: false });
+  } catch (error) {
+    tell(`warning: ${toFailure(error).message}`);
+  }
 }
 
 function* warningsAbout({ clearance, unknown, unknownVoxels, freeVoxels, size }: GraphSummary): Generator<string> {

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
+import { Random } from "../../src/support/random.ts";
 import { FROM_SOURCE } from "../../tasks/program.ts";
 import { withFolder } from "../support-code/folder.ts";
 import { launch } from "../support/service.ts";
@@ -30,6 +31,17 @@ Deno.test("the commands", (t) =>
       assert.equal(code, 0);
       assert.match(stderr, /^warning: .*may touch obstacles.*--clearance.*\n$/);
       assert.match(stdout, /latitude -33\.9, longitude -70\.6, 520 m/);
+    });
+
+    await t.step("build warns of a graph that the service's default budget cannot hold", async () => {
+      const random = new Random(1), voxel = () => [0, 1, 2].map(() => Math.floor(64 * random.next())).join(" ");
+      await Deno.writeTextFile(
+        `${cwd}/dust.3dmap`,
+        ["voxel 64 64 64", ...Array.from({ length: 30_000 }, voxel)].join("\n"),
+      );
+      const { code, stderr } = await run("build dust.3dmap -o dust.cellgraph");
+      assert.match(stderr, /warning: Serving this graph needs \d+ MB.*--memory-mb/);
+      assert.equal(code, 0);
     });
 
     await t.step({
