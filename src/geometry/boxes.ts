@@ -10,10 +10,13 @@ export function boxCount(boxes: Boxes): number {
 
 export function totalVolume(boxes: Boxes): number {
   let volume = 0;
-  for (let at = 0; at < boxes.length; at += 6) {
-    volume += (boxes[at + 3] - boxes[at]) * (boxes[at + 4] - boxes[at + 1]) * (boxes[at + 5] - boxes[at + 2]);
-  }
+  for (let box = 0; box < boxCount(boxes); box++) volume += volumeOf(boxes, box);
   return volume;
+}
+
+export function volumeOf(boxes: Boxes, box: number): number {
+  const at = 6 * box;
+  return (boxes[at + 3] - boxes[at]) * (boxes[at + 4] - boxes[at + 1]) * (boxes[at + 5] - boxes[at + 2]);
 }
 
 /**

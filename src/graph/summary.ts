@@ -1,4 +1,4 @@
-import { boxCount, totalVolume } from "../geometry/boxes.ts";
+import { boxCount, totalVolume, volumeOf } from "../geometry/boxes.ts";
 import type { Georeference } from "../geometry/georeference.ts";
 import type { Box, Point } from "../geometry/point.ts";
 import { release } from "../support/release.ts";
@@ -37,7 +37,7 @@ export interface GraphSummary {
 export function summariseGraph(graph: CellGraph): GraphSummary {
   const { labels, count: components } = findComponents(boxCount(graph.freeCells), graph.edges);
   const volumes = new Float64Array(components);
-  labels.forEach((label, cell) => volumes[label] += totalVolume(graph.freeCells.subarray(6 * cell, 6 * cell + 6)));
+  labels.forEach((label, cell) => volumes[label] += volumeOf(graph.freeCells, cell));
   release(labels);
   return {
     bounds: { min: [...graph.bounds.min], max: [...graph.bounds.max] },
