@@ -1,5 +1,5 @@
 import type { Point2 } from "./outline.ts";
-import { clamp, norm, type Point, pointOf } from "./point.ts";
+import { clamp, dot, norm, type Point, pointOf } from "./point.ts";
 
 export const RADIANS_PER_DEGREE = Math.PI / 180;
 
@@ -72,10 +72,6 @@ function onEllipsoid({ radius, squash }: Ellipsoid, latitude: number, longitude:
   const [sinLat, cosLat] = sinAndCos(latitude), [sinLon, cosLon] = sinAndCos(longitude);
   const normal = radius / Math.sqrt(1 - (1 - squash) * sinLat * sinLat);
   return [normal * cosLat * cosLon, normal * cosLat * sinLon, normal * squash * sinLat];
-}
-
-function dot(a: Point, b: Point): number {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }
 
 /** The same direction, within half a turn of `near`. */

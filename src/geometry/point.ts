@@ -12,6 +12,18 @@ export function pointOf(coordinate: (axis: number) => number): Point {
   return [coordinate(0), coordinate(1), coordinate(2)];
 }
 
+export function sidesOf({ min, max }: Box): Point {
+  return pointOf((axis) => max[axis] - min[axis]);
+}
+
+export function longestSide(box: Box): number {
+  return Math.max(...sidesOf(box));
+}
+
+export function dot(a: Point, b: Point): number {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
 /** Not `Math.hypot`, which is slower and may round differently from one processor to the next. */
 export function norm(x: number, y: number, z: number): number {
   return Math.sqrt(x * x + y * y + z * z);

@@ -1,4 +1,4 @@
-import { type Box, pointOf } from "../geometry/point.ts";
+import { type Box, pointOf, sidesOf } from "../geometry/point.ts";
 import { BitGrid } from "../grid/bit-grid.ts";
 import type { VoxelMap } from "../grid/voxel-map.ts";
 import { invalidMap, type MapFormat, type ReadSettings } from "./map-format.ts";
@@ -34,7 +34,7 @@ function readOctomap(bytes: Uint8Array, layout: "bt" | "ot", settings: ReadSetti
     min: pointOf((axis) => faceInMetres(min[axis], header.resolution)),
     max: pointOf((axis) => faceInMetres(max[axis], header.resolution)),
   };
-  const size = pointOf((axis) => max[axis] - min[axis]);
+  const size = sidesOf({ min, max });
   const resampler = new Resampler({ origin: bounds.min, resolution: header.resolution, size }, bounds, settings);
   const occupied = new BitGrid(resampler.frame.size), unknown = new BitGrid(resampler.frame.size);
   let cubes = 0;

@@ -1,5 +1,5 @@
 import { type GridFrame, snapToFace } from "../geometry/grid-frame.ts";
-import { type Box, type Point, pointOf } from "../geometry/point.ts";
+import { type Box, type Point, pointOf, sidesOf } from "../geometry/point.ts";
 import type { BitGrid } from "../grid/bit-grid.ts";
 import { coveringSize } from "../grid/grid-size.ts";
 import { gridFor } from "./crop.ts";
@@ -26,7 +26,7 @@ export class Resampler {
     ({ frame: this.frame, bounds: this.bounds } = gridFor(bounds, resolution, settings));
     this.#sourceSize = source.size;
     this.#scale = source.resolution / resolution;
-    this.#wholeSize = coveringSize(pointOf((axis) => bounds.max[axis] - bounds.min[axis]), resolution);
+    this.#wholeSize = coveringSize(sidesOf(bounds), resolution);
     this.#offset = pointOf((axis) => Math.round((this.frame.origin[axis] - source.origin[axis]) / resolution));
   }
 

@@ -1,10 +1,9 @@
 import { toVoxels } from "../geometry/grid-frame.ts";
-import { type Box, pointOf } from "../geometry/point.ts";
+import { type Box, pointOf, sidesOf } from "../geometry/point.ts";
 import { BitGrid } from "../grid/bit-grid.ts";
 import { coveringSize, paddedVoxels } from "../grid/grid-size.ts";
 import type { VoxelMap } from "../grid/voxel-map.ts";
 import { gridFor } from "./crop.ts";
-import { extentOf } from "./extent.ts";
 import type { ReadSettings } from "./map-format.ts";
 
 /** Metres, best first. An eighth comes after a tenth because clearances are given in decimals. */
@@ -56,7 +55,7 @@ function clip(block: Box, bounds: Box): Box | null {
 }
 
 function defaultResolution(bounds: Box, blocks: readonly Box[]): number {
-  const extent = extentOf(bounds);
+  const extent = sidesOf(bounds);
   const longestSide = (resolution: number): number => Math.max(...coveringSize(extent, resolution));
   const isExact = (resolution: number): boolean =>
     blocks.every(({ min, max }) =>

@@ -1,6 +1,6 @@
-import { distance } from "../geometry/point.ts";
+import { distance, dot } from "../geometry/point.ts";
 import type { FlyablePoint } from "./flyable.ts";
-import { dot, heading, levelDistance } from "./legs.ts";
+import { heading, levelDistance } from "./legs.ts";
 import type { FullOptions } from "./mission-options.ts";
 
 /** In metres. PX4 takes a radius of 0 to mean its default of 2 m, and may never get inside a smaller one than this. */

@@ -1,6 +1,6 @@
 import { meetsSegment, type Polygon } from "../geometry/outline.ts";
-import { along, type Point } from "../geometry/point.ts";
-import { distanceToLeg, dot, heading, minus, moved, shareNearest } from "./legs.ts";
+import { along, dot, type Point } from "../geometry/point.ts";
+import { distanceToLeg, heading, minus, moved, shareNearest } from "./legs.ts";
 
 /** In metres. A planned path may run along its fence, and rounding must not put it outside. */
 const ON_FENCE = 1e-6;

@@ -1,8 +1,4 @@
-import { along, clamp, distance, norm, type Point } from "../geometry/point.ts";
-
-export function dot(a: Point, b: Point): number {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
+import { along, clamp, distance, dot, norm, type Point } from "../geometry/point.ts";
 
 export function minus(a: Point, b: Point): Point {
   return [a[0] - b[0], a[1] - b[1], a[2] - b[2]];

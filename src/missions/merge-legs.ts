@@ -1,7 +1,7 @@
-import { along, distance, type Point } from "../geometry/point.ts";
+import { along, distance, dot, type Point } from "../geometry/point.ts";
 import type { Sliced } from "../support/sliced.ts";
 import { INSET, type Leeway } from "./leeway.ts";
-import { distanceToLeg, dot, heading, minus, moved } from "./legs.ts";
+import { distanceToLeg, heading, minus, moved } from "./legs.ts";
 import type { Stop } from "./round-path.ts";
 
 /** In metres. */

@@ -1,6 +1,15 @@
 import { toMetres, toVoxels } from "../geometry/grid-frame.ts";
 import { extentOf, isCircle } from "../geometry/outline.ts";
-import { type Box, clamp, formatPoint, pathLength, type Point, pointOf } from "../geometry/point.ts";
+import {
+  type Box,
+  clamp,
+  formatPoint,
+  longestSide,
+  pathLength,
+  type Point,
+  pointOf,
+  sidesOf,
+} from "../geometry/point.ts";
 import type { CellGraph } from "../graph/cell-graph.ts";
 import { columnOf, type Obstacle } from "../planning/live/keep-out.ts";
 import { boxAround } from "./box-around.ts";
@@ -88,13 +97,9 @@ export function drawPlanSvg(graph: CellGraph, waypoints: readonly Point[], obsta
   ].join("\n");
 }
 
-function sidesOf({ min, max }: Box): Point {
-  return pointOf((axis) => max[axis] - min[axis]);
-}
-
 /** The path's surroundings in whole voxels, so that a short path on a large map is more than a dot. */
 function windowAround(path: Box, size: Point): Box {
-  const margin = Math.max(LEAST_MARGIN, Math.max(...sidesOf(path)) / 4);
+  const margin = Math.max(LEAST_MARGIN, longestSide(path) / 4);
   const min = pointOf((axis) => clamp(Math.floor(path.min[axis] - margin), 0, size[axis] - 1));
   const max = pointOf((axis) => clamp(Math.ceil(path.max[axis] + margin), 1, size[axis]));
   // More than half the height is widened to all of it, with its floor and its ceiling.

@@ -1,5 +1,4 @@
-import { type Box, clamp } from "../../geometry/point.ts";
-import { extentOf } from "../extent.ts";
+import { type Box, clamp, sidesOf } from "../../geometry/point.ts";
 
 /** A patch is a square of ground that is at least a metre wide, and holds about this many points or more. */
 const POINTS_PER_PATCH = 8, MOST_PATCHES = 2 ** 16;
@@ -37,7 +36,7 @@ export class AerialSigns {
   readonly #bands: Int32Array;
 
   constructor(bounds: Box, points: number) {
-    const [width, depth] = extentOf(bounds), patches = Math.min(points / POINTS_PER_PATCH, MOST_PATCHES);
+    const [width, depth] = sidesOf(bounds), patches = Math.min(points / POINTS_PER_PATCH, MOST_PATCHES);
     this.#bounds = bounds;
     this.#side = Math.max(1, Math.sqrt(width * depth / patches), Math.max(width, depth) / MOST_PATCHES);
     this.#width = Math.floor(width / this.#side) + 1;
@@ -85,7 +84,7 @@ export class AerialSigns {
   }
 
   get #shortSide(): number {
-    return Math.min(...extentOf(this.#bounds).slice(0, 2));
+    return Math.min(...sidesOf(this.#bounds).slice(0, 2));
   }
 
   #bandAt(z: number): number {

@@ -1,5 +1,4 @@
-import { type Box, type Point, pointOf } from "../../geometry/point.ts";
-import { longestSide } from "../extent.ts";
+import { type Box, longestSide, type Point, pointOf } from "../../geometry/point.ts";
 
 /** The values kept at each end of each axis, and so the most strays that can be told there. */
 const KEPT = 32;

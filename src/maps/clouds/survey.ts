@@ -1,6 +1,5 @@
-import { type Box, type Point, pointOf } from "../../geometry/point.ts";
+import { type Box, type Point, pointOf, sidesOf } from "../../geometry/point.ts";
 import { counted } from "../../support/counts.ts";
-import { extentOf } from "../extent.ts";
 import { placeCoordinates, type Placement } from "../geo/placement.ts";
 import { invalidMap, type ReadSettings } from "../map-format.ts";
 import { turnUpright } from "../up-axis.ts";
@@ -114,7 +113,7 @@ function doubtUpAxis({ isOrganised }: Cloud, { bounds: { min, max }, count }: Ex
 
 /** Degrees read as metres make a needle: under a metre wide, far taller, and away from the origin. */
 function refuseDegrees(core: Box): void {
-  const [width, depth, height] = extentOf(core), across = Math.max(width, depth);
+  const [width, depth, height] = sidesOf(core), across = Math.max(width, depth);
   const reach = Math.max(...[core.min, core.max].flatMap(([x, y]) => [Math.abs(x), Math.abs(y)]));
   // As degrees, 0.02 is 2 km of ground, which may be quite flat. A pole is seldom a hundred times as tall as wide.
   const isNeedle = across > 0.02 ? height >= 100 * across : height === 0 || height >= 10 * across;

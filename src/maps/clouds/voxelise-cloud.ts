@@ -1,10 +1,9 @@
 import { finestResolution } from "../../geometry/grid-frame.ts";
-import { type Box, formatPoint, pointOf } from "../../geometry/point.ts";
+import { type Box, formatPoint, longestSide, pointOf, sidesOf } from "../../geometry/point.ts";
 import type { BitGrid } from "../../grid/bit-grid.ts";
 import { coveringSize, fitsGrid, MAX_REACH, paddedVoxels } from "../../grid/grid-size.ts";
 import { counted } from "../../support/counts.ts";
 import { cropMap, keptPart, windowFor } from "../crop.ts";
-import { extentOf, longestSide } from "../extent.ts";
 import { invalidMap, type ReadMap, type ReadSettings } from "../map-format.ts";
 import { AerialSigns } from "./aerial.ts";
 import { type Cloud, metres } from "./cloud.ts";
@@ -55,7 +54,7 @@ export async function voxeliseCloud(cloud: Cloud, settings: ReadSettings): Promi
     minPoints: settings.minPoints,
     points: extremes.count,
     steps,
-    columnHeight: settings.fillBelow ? extentOf(extremes.bounds)[2] : undefined,
+    columnHeight: settings.fillBelow ? sidesOf(extremes.bounds)[2] : undefined,
   });
   const signs = new AerialSigns(core, extremes.count), { report } = inPass(passes - 1);
   points.scan((xyz, count, share) => {
@@ -112,14 +111,14 @@ function padded({ min, max }: Box): Box {
 }
 
 function fits(box: Box, resolution: number, mostVoxels: number): boolean {
-  const covering = coveringSize(extentOf(box), resolution), size = pointOf((axis) => covering[axis] + 1);
+  const covering = coveringSize(sidesOf(box), resolution), size = pointOf((axis) => covering[axis] + 1);
   return fitsGrid(size) && paddedVoxels(size) <= mostVoxels;
 }
 
 /** A stray may be a real obstacle, so only a crop or a count of points leaves it out. */
 function boundsToKeep({ extremes }: Survey, resolution: number, settings: ReadSettings): Box {
   const { core } = extremes, bounds = extremes.boundsWithoutNoise(settings.minPoints ?? 1, resolution);
-  if (settings.window || extentOf(bounds).every((length, axis) => length === extentOf(core)[axis])) return bounds;
+  if (settings.window || sidesOf(bounds).every((length, axis) => length === sidesOf(core)[axis])) return bounds;
   const corners = [...core.min.map(Math.floor), ...core.max.map((high) => Math.floor(high) + 1)];
   const cause = `A few points lie far from the rest, and stretch the map from ${formatPoint(bounds.min)} to ${
     formatPoint(bounds.max)

@@ -1,4 +1,4 @@
-import { type Box, pointOf } from "../../geometry/point.ts";
+import { type Box, sidesOf } from "../../geometry/point.ts";
 import { coveringSize, fitsGrid, paddedVoxels } from "../../grid/grid-size.ts";
 
 /** Metres. */
@@ -7,8 +7,8 @@ const ROUND_RESOLUTIONS: readonly number[] = [0.01, 0.02, 0.05, 0.1, 0.2, 0.25, 
 const MOST_VOXELS = 2 ** 29;
 
 /** `finest`, or the first round resolution above it whose grid builds in seconds. */
-export function affordableResolution({ min, max }: Box, finest: number, mostColumns: number = Infinity): number {
-  const extent = pointOf((axis) => max[axis] - min[axis]);
+export function affordableResolution(box: Box, finest: number, mostColumns: number = Infinity): number {
+  const extent = sidesOf(box);
   const choices = [finest, ...ROUND_RESOLUTIONS.filter((resolution) => resolution > finest)];
   return choices.find((resolution) => {
     const size = coveringSize(extent, resolution);

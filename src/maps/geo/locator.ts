@@ -1,6 +1,6 @@
 import { proj4 } from "../../deps/proj4.ts";
 import type { Point2 } from "../../geometry/outline.ts";
-import { LocalPlane, sinAndCos } from "../../geometry/local-plane.ts";
+import { LocalPlane, sinAndCos, wrapDegrees } from "../../geometry/local-plane.ts";
 import { norm } from "../../geometry/point.ts";
 import { quote } from "../../support/errors.ts";
 import { invalidMap } from "../map-format.ts";
@@ -154,7 +154,7 @@ function locateWith({ projection, axes, datum }: CoordinateSystem, shift: readon
     const along = { e: 0, n: 0, w: 0, s: 0, [axes[0]]: x, [axes[1]]: y };
     const [ofMeridian, latitude] = unproject(along.e - along.w, along.n - along.s);
     if (!(Math.abs(latitude) <= 90 && Math.abs(ofMeridian) <= 360)) return [NaN, NaN];
-    const longitude = ofMeridian + datum.meridian, wrapped = longitude - 360 * Math.round(longitude / 360);
+    const wrapped = wrapDegrees(ofMeridian + datum.meridian);
     const shifted = shifter ? shifter.forward([wrapped, latitude]) : [wrapped, latitude];
     return [shifted[1], shifted[0]];
   };

@@ -1,5 +1,5 @@
 import { type GridFrame, snapToFace, toVoxels } from "../../geometry/grid-frame.ts";
-import { type Box, clamp, formatPoint, type Point, pointOf } from "../../geometry/point.ts";
+import { type Box, clamp, formatPoint, type Point, pointOf, sidesOf } from "../../geometry/point.ts";
 import { BitGrid } from "../../grid/bit-grid.ts";
 import { coveringSize, fitsGrid, MAX_REACH, paddedVoxels } from "../../grid/grid-size.ts";
 import { counted } from "../../support/counts.ts";
@@ -141,10 +141,6 @@ function extentOf(vertices: Float64Array, lists: readonly Uint32Array[]): Box {
     );
   }
   return { min: pointOf((axis) => min[axis]), max: pointOf((axis) => max[axis]) };
-}
-
-function sidesOf({ min, max }: Box): Point {
-  return pointOf((axis) => max[axis] - min[axis]);
 }
 
 function warnOfDoubts(extent: Box, looseCount: number, { units, up, warn }: ReadSettings): void {
