@@ -4,8 +4,9 @@ import { counted } from "../../support/counts.ts";
 import type { Declared } from "../geo/placement.ts";
 import { invalidMap } from "../map-format.ts";
 import type { MapSource } from "../map-source.ts";
+import { SCALARS } from "../scalars.ts";
 import { cutShort, damaged } from "./cloud.ts";
-import { type Records, SCALARS } from "./scalars.ts";
+import type { Records } from "./records.ts";
 
 /** Bytes, by point format. A record may have more. */
 export const RECORD_LENGTHS: readonly number[] = [20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67];

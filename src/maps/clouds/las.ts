@@ -3,7 +3,7 @@ import type { ReadMap, ReadSettings } from "../map-format.ts";
 import type { MapSource } from "../map-source.ts";
 import { BATCH_POINTS, damaged, holdsData, type Visit } from "./cloud.ts";
 import { type LasHeader, readLasHeader } from "./las-header.ts";
-import { checkRoom, forEachBatch } from "./scalars.ts";
+import { checkRoom, forEachBatch } from "./records.ts";
 import { voxeliseCloud } from "./voxelise-cloud.ts";
 
 const GROUND = 2, LOW_NOISE = 7, HIGH_NOISE = 18;

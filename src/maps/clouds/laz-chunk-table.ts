@@ -2,10 +2,10 @@ import { viewOf } from "../../support/bytes.ts";
 import { counted } from "../../support/counts.ts";
 import { CellpathError } from "../../support/errors.ts";
 import type { MapSource } from "../map-source.ts";
+import { SCALARS } from "../scalars.ts";
 import { cutShort, damaged } from "./cloud.ts";
 import type { LasHeader } from "./las-header.ts";
 import { RangeDecoder } from "./range-decoder.ts";
-import { SCALARS } from "./scalars.ts";
 
 /** As a chunk size: the table gives each chunk's count, as in COPC. */
 const VARIABLE = 2 ** 32 - 1;

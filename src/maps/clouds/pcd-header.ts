@@ -1,9 +1,9 @@
 import { counted } from "../../support/counts.ts";
 import { quote } from "../../support/errors.ts";
 import { invalidMap } from "../map-format.ts";
+import { type Scalar, SCALARS } from "../scalars.ts";
 import type { TextRows } from "../text-rows.ts";
 import { damaged } from "./cloud.ts";
-import { type Scalar, SCALARS } from "./scalars.ts";
 
 const ENCODINGS = ["ascii", "binary", "binary_compressed"] as const;
 const KEYWORDS = ["VERSION", "FIELDS", "SIZE", "TYPE", "COUNT", "WIDTH", "HEIGHT", "VIEWPOINT", "POINTS", "DATA"];

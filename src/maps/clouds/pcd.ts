@@ -2,12 +2,13 @@ import { viewOf } from "../../support/bytes.ts";
 import { counted } from "../../support/counts.ts";
 import type { ReadMap, ReadSettings } from "../map-format.ts";
 import type { MapSource } from "../map-source.ts";
+import { SCALARS } from "../scalars.ts";
 import { TextRows } from "../text-rows.ts";
 import { asFloat32, BATCH_POINTS, Batcher, type Cloud, cutShort, damaged, doubtAboutEnd, holdsData } from "./cloud.ts";
 import { LzfStream } from "./lzf.ts";
 import { axesOf, type PcdField, type PcdHeader, readPcdHeader, sumOf } from "./pcd-header.ts";
-import { checkRoom, SCALARS, scanRecords } from "./scalars.ts";
 import { checkBinaryHeader } from "./binary-header.ts";
+import { checkRoom, scanRecords } from "./records.ts";
 import { voxeliseCloud } from "./voxelise-cloud.ts";
 
 /** Reads the Point Cloud Library's format. */

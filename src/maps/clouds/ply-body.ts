@@ -2,11 +2,11 @@ import { viewOf } from "../../support/bytes.ts";
 import { counted } from "../../support/counts.ts";
 import { quote } from "../../support/errors.ts";
 import type { MapSource } from "../map-source.ts";
+import { type Scalar, SCALARS } from "../scalars.ts";
 import { TextRows } from "../text-rows.ts";
 import { checkBinaryHeader } from "./binary-header.ts";
 import { asFloat32, cutShort, damaged, doubtAboutEnd, holdsData } from "./cloud.ts";
 import { type PlyElement, type PlyHeader, readPlyHeader } from "./ply-header.ts";
-import { type Scalar, SCALARS } from "./scalars.ts";
 
 const CHUNK_BYTES = 1 << 18;
 

@@ -1,6 +1,6 @@
+import { type Scalar, SCALARS } from "../scalars.ts";
 import type { TextRows } from "../text-rows.ts";
 import { damaged } from "./cloud.ts";
-import { type Scalar, SCALARS } from "./scalars.ts";
 
 const ENCODINGS = ["ascii", "binary_little_endian", "binary_big_endian"] as const;
 

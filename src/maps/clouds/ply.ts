@@ -1,11 +1,11 @@
 import { quote } from "../../support/errors.ts";
 import { invalidMap, type ReadMap, type ReadSettings } from "../map-format.ts";
 import type { MapSource } from "../map-source.ts";
+import { SCALARS } from "../scalars.ts";
 import { Batcher } from "./cloud.ts";
 import { PlyBody } from "./ply-body.ts";
 import type { PlyElement } from "./ply-header.ts";
 import { isSurface, readPlyMesh } from "./ply-mesh.ts";
-import { SCALARS } from "./scalars.ts";
 import { voxeliseCloud } from "./voxelise-cloud.ts";
 
 /** Reads a PLY file as a mesh if it has faces, and else as a cloud. */

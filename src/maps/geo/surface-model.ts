@@ -14,7 +14,7 @@ const LOWEST_LAND = -500, HIGHEST_LAND = 9000;
 
 /** Values that mean no data in files that do not declare it: in any type, and the ends of each type's range. */
 const SENTINELS = [-9999, -32767, -32768], HIGH_SENTINELS = [9999, 32767, 65535, 99999];
-const TYPE_SENTINELS: Record<string, number | undefined> = { u2: 65535, s2: 32767, u4: 2 ** 32 - 1, s4: 2 ** 31 - 1 };
+const TYPE_SENTINELS: Record<string, number | undefined> = { U2: 65535, I2: 32767, U4: 2 ** 32 - 1, I4: 2 ** 31 - 1 };
 const HUGE = 1e30;
 
 /** Metres. Real ground rises by degrees, so a lowest value this far below all others may stand for no data. */
@@ -69,7 +69,7 @@ export class SurfaceModel {
     const { band } = this,
       tally = this.#tally = { ...NO_TALLY };
     // The tag is text, and may have more digits than the pixels.
-    const declared = band.type === "f4" ? Math.fround(noData) : band.type === "f2" ? Math.f16round(noData) : noData;
+    const declared = band.type === "F4" ? Math.fround(noData) : band.type === "F2" ? Math.f16round(noData) : noData;
     const typeEnd = TYPE_SENTINELS[band.type];
     const heightOf = (value: number): number => {
       if (value === declared || !Number.isFinite(value)) return NaN;
@@ -126,7 +126,7 @@ export class SurfaceModel {
           `If ${lowest} means no data, declare that with gdal_translate -a_nodata ${lowest}.`,
       );
     }
-    if (this.band.type === "u1") {
+    if (this.band.type === "U1") {
       warn("Its values have 8 bits, like a picture's. Check that they are heights and not shading.");
     }
   }

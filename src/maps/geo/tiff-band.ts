@@ -3,7 +3,7 @@ import { viewOf } from "../../support/bytes.ts";
 import { CellpathError } from "../../support/errors.ts";
 import { invalidMap } from "../map-format.ts";
 import { addUpFloats, addUpIntegers, DEFLATE, LERC, UNCOMPRESSED, UNPACKERS, ZSTD } from "./tiff-compression.ts";
-import { checkWithin, damagedTiff, NUMBER_READERS, TAG, type TiffDirectory } from "./tiff-directory.ts";
+import { checkWithin, damagedTiff, TAG, TIFF_SCALARS, type TiffDirectory } from "./tiff-directory.ts";
 
 /** A strip or a tile, without what it holds past the image's edge. In pixels. */
 export interface Block {
@@ -18,7 +18,7 @@ export interface Block {
 export type ReadRow = (row: number, values: Float64Array) => void;
 
 const MAX_BLOCK_BYTES = 2 ** 28, MAX_BLOCK_WIDTH = 2 ** 20;
-const SAMPLE_KINDS = ["", "u", "s", "f"];
+const SAMPLE_KINDS = ["", "U", "I", "F"];
 const PREDICTOR = { none: 1, integers: 2, floats: 3 } as const;
 
 /** What wraps LERC's own bytes, by the second of its parameters. */
@@ -33,7 +33,7 @@ export class TiffBand {
   readonly blockWidth: number;
   readonly blockHeight: number;
   readonly blockCount: number;
-  /** A key of `NUMBER_READERS`, or `bit`. */
+  /** A key of `TIFF_SCALARS`, or `bit`. */
   readonly type: string;
   readonly #directory: TiffDirectory;
   readonly #compression: number;
@@ -139,8 +139,7 @@ export class TiffBand {
 
   #decodeRow(bytes: Uint8Array, values: Float64Array): void {
     if (this.type === "bit") return values.forEach((_, i) => values[i] = bytes[i >> 3] >> (7 - (i & 7)) & 1);
-    const view = viewOf(bytes), read = NUMBER_READERS[this.type]!;
-    const size = Number(this.type[1]), stride = size * this.#samples;
+    const view = viewOf(bytes), { size, get: read } = TIFF_SCALARS[this.type]!, stride = size * this.#samples;
     const isLittleEndian = this.#directory.isLittleEndian && this.#predictor !== PREDICTOR.floats;
     for (let i = 0, at = size * this.#sample; i < values.length; i++, at += stride) {
       values[i] = read(view, at, isLittleEndian);
@@ -179,7 +178,7 @@ export class TiffBand {
 function typeIn(directory: TiffDirectory): string {
   const bits = new Set(directory.numbers(TAG.bitsPerSample)), [first = 1] = bits;
   const type = first === 1 ? "bit" : `${SAMPLE_KINDS[directory.number(TAG.sampleFormat, 1)]}${first / 8}`;
-  if (bits.size <= 1 && (type === "bit" || NUMBER_READERS[type])) return type;
+  if (bits.size <= 1 && (type === "bit" || TIFF_SCALARS[type])) return type;
   throw invalidMap(
     `Its samples of ${[...bits].slice(0, 4).join(" and ")} bits are of a kind that cannot be read.`,
     REWRITE,

@@ -2,6 +2,7 @@ import { viewOf } from "../../support/bytes.ts";
 import type { CellpathError } from "../../support/errors.ts";
 import { invalidMap } from "../map-format.ts";
 import type { MapSource } from "../map-source.ts";
+import { type Scalar, SCALARS } from "../scalars.ts";
 
 export const TAG = {
   subfileType: 254,
@@ -35,37 +36,25 @@ export const TAG = {
   lercParameters: 50674,
 } as const;
 
-export type ReadNumber = (view: DataView, at: number, isLittleEndian: boolean) => number;
-
-/** By kind (unsigned, signed or float) and size in bytes. */
-export const NUMBER_READERS: Record<string, ReadNumber | undefined> = {
-  u1: (view, at) => view.getUint8(at),
-  u2: (view, at, little) => view.getUint16(at, little),
-  u4: (view, at, little) => view.getUint32(at, little),
-  u8: (view, at, little) => Number(view.getBigUint64(at, little)),
-  s1: (view, at) => view.getInt8(at),
-  s2: (view, at, little) => view.getInt16(at, little),
-  s4: (view, at, little) => view.getInt32(at, little),
-  s8: (view, at, little) => Number(view.getBigInt64(at, little)),
-  f2: (view, at, little) => view.getFloat16(at, little),
-  f4: (view, at, little) => view.getFloat32(at, little),
-  f8: (view, at, little) => view.getFloat64(at, little),
+export const TIFF_SCALARS: Record<string, Scalar | undefined> = {
+  ...SCALARS,
+  F2: { size: 2, get: (view, at, little) => view.getFloat16(at, little) },
 };
 
 /** By TIFF's code. No tag that is read here holds fractions. */
 const FIELD_TYPES: Record<number, string | undefined> = {
-  1: "u1",
-  2: "u1",
-  3: "u2",
-  4: "u4",
-  6: "s1",
-  7: "u1",
-  8: "s2",
-  9: "s4",
-  11: "f4",
-  12: "f8",
-  16: "u8",
-  17: "s8",
+  1: "U1",
+  2: "U1",
+  3: "U2",
+  4: "U4",
+  6: "I1",
+  7: "U1",
+  8: "I2",
+  9: "I4",
+  11: "F4",
+  12: "F8",
+  16: "U8",
+  17: "I8",
 };
 
 /** An image has a mask, and up to about twenty overviews of each. */
@@ -141,12 +130,11 @@ export class TiffDirectory {
 
   #unsigned(offset: number, bytes: number): number {
     checkWithin(this.source, offset, bytes, "its list of tags");
-    return this.#read(offset, `u${bytes}`, 1)[0];
+    return this.#read(offset, `U${bytes}`, 1)[0];
   }
 
   #read(offset: number, type: string, count: number): number[] {
-    const size = Number(type[1]), bytes = this.source.read(offset, size * count), read = NUMBER_READERS[type]!;
-    const view = viewOf(bytes);
-    return Array.from({ length: count }, (_, i) => read(view, i * size, this.isLittleEndian));
+    const { size, get } = TIFF_SCALARS[type]!, view = viewOf(this.source.read(offset, size * count));
+    return Array.from({ length: count }, (_, i) => get(view, i * size, this.isLittleEndian));
   }
 }
