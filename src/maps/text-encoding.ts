@@ -15,7 +15,7 @@ export function decodeText(bytes: Uint8Array): string {
   return new TextDecoder().decode(toUtf8(bytes));
 }
 
-function utf16Encoding(bytes: Uint8Array): "utf-16le" | "utf-16be" | null {
+export function utf16Encoding(bytes: Uint8Array): "utf-16le" | "utf-16be" | null {
   const [a, b, c, d] = bytes;
   if (a === 0xff && b === 0xfe) return "utf-16le";
   if (a === 0xfe && b === 0xff) return "utf-16be";

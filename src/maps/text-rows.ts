@@ -1,7 +1,7 @@
 import { quote } from "../support/errors.ts";
 import { invalidMap } from "./map-format.ts";
 import type { MapSource } from "./map-source.ts";
-import { isUtf16 } from "./text-encoding.ts";
+import { utf16Encoding } from "./text-encoding.ts";
 
 const TAB = 9, LF = 10, CR = 13, END_OF_FILE = 26, SPACE = 32, QUOTE = 34, HASH = 35, PLUS = 43, COMMA = 44;
 const MINUS = 45, DOT = 46, SLASH = 47, ZERO = 48, SEMICOLON = 59, LOWER_E = 101, TO_LOWER = 32;
@@ -69,8 +69,8 @@ export class TextRows {
     this.#source = source;
     this.#unread = offset;
     this.#lineNumber = linesBefore;
-    const head = source.read(0, 4);
-    if (isUtf16(head)) this.#utf16 = new TextDecoder(head[0] === 0xfe || head[0] === 0 ? "utf-16be" : "utf-16le");
+    const encoding = utf16Encoding(source.read(0, 4));
+    if (encoding) this.#utf16 = new TextDecoder(encoding);
   }
 
   /** Of the current row, counted from 1. */

@@ -1,4 +1,5 @@
-import { isUtf16 } from "../../maps/text-encoding.ts";
+import { utf16Encoding } from "../../maps/text-encoding.ts";
+import { viewOf } from "../../support/bytes.ts";
 
 /** A stretch of a text. */
 export interface Span {
@@ -26,10 +27,10 @@ export class SourceText {
   readonly #isBigEndian: boolean;
 
   constructor(bytes: Uint8Array) {
+    const encoding = utf16Encoding(bytes), view = viewOf(bytes);
     this.#bytes = bytes;
-    this.#width = isUtf16(bytes) ? 2 : 1;
-    this.#isBigEndian = this.#width === 2 && (bytes[0] === 0xfe || bytes[0] === 0);
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.#width = encoding ? 2 : 1;
+    this.#isBigEndian = encoding === "utf-16be";
     const units = this.#width === 1
       ? bytes
       : new Uint16Array(bytes.length >> 1).map((_, i) => view.getUint16(2 * i, !this.#isBigEndian));
