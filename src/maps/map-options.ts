@@ -2,7 +2,7 @@ import * as v from "../deps/valibot.ts";
 import type { Georeference } from "../geometry/georeference.ts";
 import type { Box } from "../geometry/point.ts";
 import { MAX_REACH } from "../grid/grid-size.ts";
-import { fields, numberFrom } from "../support/validate.ts";
+import { fields, numberFrom, oneOf } from "../support/validate.ts";
 
 export const METRES_PER_UNIT = { m: 1, cm: 0.01, mm: 0.001, in: 0.0254, ft: 0.3048, "us-ft": 1200 / 3937 } as const;
 
@@ -53,8 +53,6 @@ export interface MapOptions extends FormatOptions {
   readonly headroom?: number;
 }
 
-const oneOf = <const Choice extends string>(choices: readonly Choice[]) =>
-  v.optional(v.picklist(choices, `one of: ${choices.join(", ")}`));
 const text = (what: string) => v.pipe(v.string(what), v.nonEmpty(what), v.maxLength(20_000, what));
 const coordinate = numberFrom(-MAX_REACH, MAX_REACH, "metres"), column = text("a column's name or number");
 const corner = v.strictTuple([coordinate, coordinate, coordinate], "three numbers, [x, y, z]");
@@ -62,17 +60,17 @@ const altitude = numberFrom(-20_000, 100_000, "metres");
 const COUNT = "a whole number from 1 to 255";
 
 export const FORMAT_FIELDS = {
-  units: oneOf(UNITS),
-  heightUnits: oneOf(UNITS),
-  up: oneOf(UP_AXES),
+  units: v.optional(oneOf(UNITS)),
+  heightUnits: v.optional(oneOf(UNITS)),
+  up: v.optional(oneOf(UP_AXES)),
   crs: v.optional(text("an EPSG code, a PROJ string or WKT")),
   groundAltitude: v.optional(altitude),
   minPoints: v.optional(v.pipe(v.number(COUNT), v.integer(COUNT), v.minValue(1, COUNT), v.maxValue(255, COUNT))),
   fillBelow: v.optional(v.boolean("true or false")),
   columns: v.optional(v.strictTuple([column, column, column], "three columns, for x, y and z")),
   freeValue: v.optional(v.pipe(v.number("a number"), v.finite("a number"))),
-  axes: oneOf(AXIS_ORDERS),
-  binvox: oneOf(["standard", "airsim"]),
+  axes: v.optional(oneOf(AXIS_ORDERS)),
+  binvox: v.optional(oneOf(["standard", "airsim"])),
   heightField: v.optional(text("a property's name")),
   defaultHeight: v.optional(numberFrom(0, 10_000, "metres")),
 } satisfies Record<keyof FormatOptions, unknown>;

@@ -5,7 +5,7 @@ import { type Autopilot, AUTOPILOTS } from "../planning/frames/ned.ts";
 import type { Plan } from "../planning/plan.ts";
 import { PointSchema } from "../planning/schemas.ts";
 import { CellpathError } from "../support/errors.ts";
-import { numberFrom } from "../support/validate.ts";
+import { numberFrom, oneOf } from "../support/validate.ts";
 import type { FlyableSettings } from "./flyable.ts";
 
 const MISSION_FORMATS = ["plan", "waypoints", "geojson", "csv", "items"] as const;
@@ -46,9 +46,6 @@ export interface MissionJob extends Pick<Plan, "escape" | "partial"> {
 
 const optional = <Value>(schema: v.GenericSchema<Value>, text: string) =>
   v.optional(v.pipe(schema, v.description(text)));
-
-const oneOf = <Name extends string>(names: readonly Name[]): v.GenericSchema<Name> =>
-  v.picklist(names, `one of: ${names.join(", ")}`);
 
 export const MISSION_FIELDS = {
   format: optional(oneOf(MISSION_FORMATS), "The mission's format. The default is plan."),

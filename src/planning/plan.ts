@@ -2,7 +2,7 @@ import * as v from "../deps/valibot.ts";
 import type { Polygon } from "../geometry/outline.ts";
 import type { Point } from "../geometry/point.ts";
 import { CellpathError } from "../support/errors.ts";
-import { fields, listOf, numberFrom, validate } from "../support/validate.ts";
+import { fields, listOf, numberFrom, oneOf, validate } from "../support/validate.ts";
 import { FRAME_FIELDS, type FrameChoice, type FrameName } from "./frames/frame.ts";
 import type { Ingredient } from "./ingredients.ts";
 import { Coordinate, MAX_METRES, PointSchema, PolygonSchema, WaypointsSchema } from "./schemas.ts";
@@ -97,7 +97,7 @@ export const PlanRequestSchema = fields({
     v.pipe(v.number(COUNT), v.integer(COUNT), v.minValue(1, COUNT), v.maxValue(1e9, COUNT)),
     "The most candidates to try. 1 is quickest.",
   )),
-  method: v.optional(v.picklist(METHODS, `one of: ${METHODS.join(", ")}`)),
+  method: v.optional(oneOf(METHODS)),
   epsilon: v.optional(about(numberFrom(0, 1000, "metres"), "The margin of the paper's cell methods.")),
   ...FRAME_FIELDS,
   via: v.optional(about(listOf(PointSchema, 0, MAX_VIA, "points"), "Points to pass through, in order.")),

@@ -29,6 +29,10 @@ export function numberFrom(least: number, most: number, unit: string): v.Generic
   return v.pipe(v.number(expected), v.minValue(least, expected), v.maxValue(most, expected));
 }
 
+export function oneOf<const Choices extends readonly string[]>(choices: Choices): v.PicklistSchema<Choices, string> {
+  return v.picklist(choices, `one of: ${choices.join(", ")}`);
+}
+
 /** A list of `least` to `most` items. */
 export function listOf<Item>(
   item: v.GenericSchema<Item>,

@@ -1,6 +1,7 @@
 // What the two file formats have in common. A place is [latitude, longitude, altitude], with NaN for what is not known.
 import type { Outline } from "../../geometry/outline.ts";
 import type { Point } from "../../geometry/point.ts";
+import type { Autopilot } from "../../planning/frames/ned.ts";
 import { CellpathError } from "../../support/errors.ts";
 import type { MissionItem } from "../mavlink.ts";
 
@@ -46,7 +47,7 @@ export interface Mission {
   /** With its altitude above sea level. */
   readonly home: Point | null;
   /** Null where the file does not say. */
-  readonly autopilot: "px4" | "ardupilot" | null;
+  readonly autopilot: Autopilot | null;
   readonly vehicle: "multicopter" | "plane" | "vtol" | null;
   /** Without home and the fence's rows. */
   readonly items: readonly Item[];

@@ -2,6 +2,7 @@
 import type { Globe } from "../../geometry/georeference.ts";
 import type { Circle } from "../../geometry/outline.ts";
 import { distance, type Point } from "../../geometry/point.ts";
+import type { Autopilot } from "../../planning/frames/ned.ts";
 import { CellpathError } from "../../support/errors.ts";
 import { levelDistance } from "../legs.ts";
 import { COMMAND, datumOf, FREE_MOVES, isLanding } from "./commands.ts";
@@ -12,7 +13,7 @@ export interface Flight {
   readonly globe: Globe;
   /** Latitude, longitude and altitude above sea level. */
   readonly home: Point | null;
-  readonly autopilot: "px4" | "ardupilot";
+  readonly autopilot: Autopilot;
   readonly vehicle: Mission["vehicle"];
 }
 

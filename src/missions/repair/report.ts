@@ -1,11 +1,12 @@
 import type { Point } from "../../geometry/point.ts";
+import type { Autopilot } from "../../planning/frames/ned.ts";
 import type { LegKind } from "./moves.ts";
 
 /** Places are latitude, longitude and altitude above sea level. Items have the names of the file that was read. */
 export interface Report {
   readonly format: "plan" | "waypoints";
   /** Null if neither the file nor the caller says. */
-  readonly autopilot: "px4" | "ardupilot" | null;
+  readonly autopilot: Autopilot | null;
   readonly home: Point | null;
   readonly legs: readonly LegReport[];
   /** The items that stand for many, such as surveys. Nothing inside them is rerouted. */

@@ -3,7 +3,7 @@ import { type Georeference, Globe, isSamePlace } from "../../geometry/georeferen
 import { type Box, clamp, type Point, pointOf } from "../../geometry/point.ts";
 import type { CellGraph } from "../../graph/cell-graph.ts";
 import { CellpathError } from "../../support/errors.ts";
-import { fields, numberFrom } from "../../support/validate.ts";
+import { fields, numberFrom, oneOf } from "../../support/validate.ts";
 import { PointSchema } from "../schemas.ts";
 import { type Autopilot, AUTOPILOTS, type Conversion, nedOnEarth, nedOnMap } from "./ned.ts";
 
@@ -42,7 +42,7 @@ export function placeOf({ bounds, frame, georeference }: CellGraph): PlacedMap {
   return { bounds, resolution: frame.resolution, georeference };
 }
 
-export const FrameSchema = v.picklist(FRAMES, `one of: ${FRAMES.join(", ")}`);
+export const FrameSchema = oneOf(FRAMES);
 
 export const FRAME_FIELDS = {
   frame: v.optional(v.pipe(FrameSchema, v.description("The frame of the points. The default is map."))),
