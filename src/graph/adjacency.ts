@@ -1,4 +1,4 @@
-import { boxCount, type Boxes, sharedFace } from "../geometry/boxes.ts";
+import { boxCount, type Boxes, sharedFace, volumeOf } from "../geometry/boxes.ts";
 import { type BoxIndex, TOUCHING } from "./box-index.ts";
 import { release } from "../support/release.ts";
 import { DisjointSets } from "./disjoint-sets.ts";
@@ -59,4 +59,11 @@ export function findComponents(
     if (!only || only[edge]) sets.join(edges[2 * edge], edges[2 * edge + 1]);
   }
   return sets.label();
+}
+
+/** Each cell's connected part, and each part's voxels. */
+export function measureComponents(cells: Boxes, edges: Uint32Array): { labels: Uint32Array; volumes: Float64Array } {
+  const { labels, count } = findComponents(boxCount(cells), edges), volumes = new Float64Array(count);
+  labels.forEach((label, cell) => volumes[label] += volumeOf(cells, cell));
+  return { labels, volumes };
 }

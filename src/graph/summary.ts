@@ -1,8 +1,8 @@
-import { boxCount, totalVolume, volumeOf } from "../geometry/boxes.ts";
+import { boxCount, totalVolume } from "../geometry/boxes.ts";
 import type { Georeference } from "../geometry/georeference.ts";
 import type { Box, Point } from "../geometry/point.ts";
 import { release } from "../support/release.ts";
-import { findComponents } from "./adjacency.ts";
+import { measureComponents } from "./adjacency.ts";
 import type { CellGraph, UnknownSpace } from "./cell-graph.ts";
 
 /** What `inspect --json` prints and `GET /v1/map` answers. Lengths are in metres. */
@@ -35,9 +35,7 @@ export interface GraphSummary {
 
 /** Counts what a graph holds. */
 export function summariseGraph(graph: CellGraph): GraphSummary {
-  const { labels, count: components } = findComponents(boxCount(graph.freeCells), graph.edges);
-  const volumes = new Float64Array(components);
-  labels.forEach((label, cell) => volumes[label] += volumeOf(graph.freeCells, cell));
+  const { labels, volumes } = measureComponents(graph.freeCells, graph.edges);
   release(labels);
   return {
     bounds: { min: [...graph.bounds.min], max: [...graph.bounds.max] },
@@ -51,7 +49,7 @@ export function summariseGraph(graph: CellGraph): GraphSummary {
     edges: graph.visible.length,
     visibleEdges: graph.visible.reduce((sum, flag) => sum + flag, 0),
     searchCells: boxCount(graph.searchCells),
-    components,
+    components: volumes.length,
     largestComponents: [...volumes.sort().subarray(-5)].reverse(),
     occupiedVoxels: totalVolume(graph.occupiedBoxes),
     unknownVoxels: totalVolume(graph.unknownBoxes),

@@ -1,9 +1,9 @@
-import { boxCount, type Boxes, totalVolume } from "../../geometry/boxes.ts";
+import type { Boxes } from "../../geometry/boxes.ts";
 import type { Georeference } from "../../geometry/georeference.ts";
 import { type GridFrame, toMetres, toVoxels } from "../../geometry/grid-frame.ts";
 import { clamp, distance, type Point, pointOf } from "../../geometry/point.ts";
 import { SegmentRegion } from "../../geometry/regions.ts";
-import { findComponents } from "../../graph/adjacency.ts";
+import { measureComponents } from "../../graph/adjacency.ts";
 import { BoxIndex } from "../../graph/box-index.ts";
 import type { UnknownSpace } from "../../graph/cell-graph.ts";
 import { decodeMessagePack } from "../../support/messagepack.ts";
@@ -97,8 +97,7 @@ function unpack<Value>(bytes: Uint8Array): Value {
 }
 
 function markMainPart(cells: Boxes, edges: Uint32Array): Uint8Array {
-  const { labels, count } = findComponents(boxCount(cells), edges), volumes = new Float64Array(count);
-  labels.forEach((label, cell) => volumes[label] += totalVolume(cells.subarray(6 * cell, 6 * cell + 6)));
+  const { labels, volumes } = measureComponents(cells, edges);
   const largest = volumes.reduce((best, volume, label) => volume > volumes[best] ? label : best, 0);
   return Uint8Array.from(labels, (label) => Number(label === largest));
 }
