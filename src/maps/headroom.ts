@@ -12,11 +12,12 @@ import { faceAt } from "./crop.ts";
  * @throws CellpathError `too_large`.
  */
 export function addHeadroom(map: VoxelMap, headroom: number, ceiling: number = Infinity): VoxelMap {
+  if (headroom === 0) return map;
   const { frame, bounds: { min, max } } = map, [width, depth, layers] = frame.size;
   let highest = layers;
   while (highest > 0 && map.occupied.isAll(0, 0, 0, highest - 1, width, depth, highest)) highest--;
   const top = Math.min(faceAt(frame, 2, snapToFace(highest + headroom / frame.resolution)), ceiling);
-  if (headroom === 0 || top <= max[2]) return map;
+  if (top <= max[2]) return map;
 
   const raised: Point = [max[0], max[1], top];
   const size = gridSize(pointOf((axis) => raised[axis] - min[axis]), frame.resolution);

@@ -48,18 +48,19 @@ function* place(
   const homeSteps = lattice.stepsAt(homePoint), [latitude, longitude] = lattice.toWgs84(homeSteps);
   const home: Point = [latitude, longitude, Number((georeference.altitude + homePoint[2]).toFixed(9))];
   const items = [homeItem(homeSteps, home[2])], waypoints: Point[] = [];
-  const add = (point: Point, corner: Corner, fields?: Partial<MissionItem>): number =>
-    items.push({ ...waypointItem(lattice.stepsAt(point), corner, options), seq: items.length, ...fields });
+  const add = (steps: Point, corner: Corner, fields?: Partial<MissionItem>): number =>
+    items.push({ ...waypointItem(steps, corner, options), seq: items.length, ...fields });
 
   // A take-off ends short of its height, so the first waypoint follows it at the same place.
-  if (options.takeoff) add(points[0].point, { radius: 0, hold: 0 }, { command: NAV_TAKEOFF });
+  if (options.takeoff) add(lattice.stepsAt(points[0].point), { radius: 0, hold: 0 }, { command: NAV_TAKEOFF });
   else if (options.autopilot === "px4" && job.escape && slantsUp(job.escape)) {
     // PX4 would climb to its first item's height before it moved sideways, and only the straight line is checked.
-    add(job.escape.from, { radius: corners[0].radius, hold: HOLD_SECONDS.px4 });
+    add(lattice.stepsAt(job.escape.from), { radius: corners[0].radius, hold: HOLD_SECONDS.px4 });
   }
   for (const [waypoint, { point }] of points.entries()) {
-    add(point, corners[waypoint], { waypoint });
-    waypoints.push(lattice.toWgs84(lattice.stepsAt(point)));
+    const steps = lattice.stepsAt(point);
+    add(steps, corners[waypoint], { waypoint });
+    waypoints.push(lattice.toWgs84(steps));
     yield;
   }
   return { home, waypoints, items };
