@@ -2,17 +2,17 @@ import type { Boxes } from "../geometry/boxes.ts";
 import type { Georeference } from "../frames/georeference.ts";
 import type { GridFrame } from "../geometry/grid-frame.ts";
 import type { Box } from "../geometry/point.ts";
-import type { Landmarks } from "./landmarks.ts";
+import type { OptionalParts } from "./optional-parts.ts";
 
 /** What a graph makes of space that the map never observed. */
 export type UnknownSpace = "blocked" | "free";
 
 /** A decomposed map, exactly as its file holds it. Treat it as read-only. Boxes are in voxels. */
-export interface CellGraph {
+export interface CellGraph extends OptionalParts {
   readonly frame: GridFrame;
   /** Metres. Paths stay inside. */
   readonly bounds: Box;
-  /** Metres between the free cells and every obstacle. */
+  /** Metres between the free cells and every obstacle: in all directions, or with `verticalClearance` to the sides. */
   readonly clearance: number;
   readonly unknown: UnknownSpace;
   readonly georeference: Georeference | null;
@@ -25,8 +25,6 @@ export interface CellGraph {
   readonly visible: Uint8Array;
   /** The free cells' space again, cut without P3 and P4 into about a third as many boxes. The planner searches these. */
   readonly searchCells: Boxes;
-  /** Guides the search through a winding map. A graph may lack it. */
-  readonly landmarks?: Landmarks;
   /** The occupied voxels before the clearance was applied. */
   readonly occupiedBoxes: Boxes;
   readonly unknownBoxes: Boxes;

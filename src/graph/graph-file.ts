@@ -4,8 +4,14 @@ import { release } from "../support/release.ts";
 import { sha256Of } from "../support/sha256.ts";
 import { type CellGraph, isLean } from "./cell-graph.ts";
 import { findInconsistency } from "./consistency.ts";
-import { FORMAT_NAME, LEAN_FORMAT_VERSION, PROJECTED_FORMAT_VERSION } from "./format-version.ts";
+import {
+  EXTENDED_FORMAT_VERSION,
+  FORMAT_NAME,
+  LEAN_FORMAT_VERSION,
+  PROJECTED_FORMAT_VERSION,
+} from "./format-version.ts";
 import { ARRAY_NAMES, GraphReader } from "./graph-reader.ts";
+import { needsFormat4, OPTIONAL_ARRAYS, OPTIONAL_VALUES, partsIn } from "./optional-parts.ts";
 
 /** The bytes of a graph's file. The same graph always gives the same bytes. */
 export function encodeGraph(graph: CellGraph): Uint8Array<ArrayBuffer> {
@@ -32,6 +38,7 @@ export function encodeGraph(graph: CellGraph): Uint8Array<ArrayBuffer> {
         },
       },
     },
+    ...partsIn(OPTIONAL_VALUES, graph),
     ...!isLean(graph) && {
       freeCells: bytesOf(graph.freeCells),
       obstacleCells: bytesOf(graph.obstacleCells),
@@ -41,15 +48,20 @@ export function encodeGraph(graph: CellGraph): Uint8Array<ArrayBuffer> {
     searchCells: bytesOf(graph.searchCells),
     occupiedBoxes: bytesOf(graph.occupiedBoxes),
     unknownBoxes: bytesOf(graph.unknownBoxes),
-    ...graph.landmarks && { landmarks: bytesOf(graph.landmarks) },
+    ...Object.fromEntries(Object.entries(partsIn(OPTIONAL_ARRAYS, graph)).map(([key, array]) => [key, bytesOf(array)])),
   });
   return encodeMessagePack({
     format: FORMAT_NAME,
-    // The oldest format that holds the graph, so that it opens on a board with an older release if it can.
-    version: isLean(graph) ? LEAN_FORMAT_VERSION : projection ? PROJECTED_FORMAT_VERSION : 1,
+    version: oldestFormatFor(graph),
     sha256: sha256Of(contents),
     graph: contents,
   });
+}
+
+/** So that a graph opens on a board with an older release if it can. */
+function oldestFormatFor(graph: CellGraph): number {
+  if (needsFormat4(graph)) return EXTENDED_FORMAT_VERSION;
+  return isLean(graph) ? LEAN_FORMAT_VERSION : graph.georeference?.projection ? PROJECTED_FORMAT_VERSION : 1;
 }
 
 /**

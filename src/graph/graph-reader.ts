@@ -14,7 +14,8 @@ import {
 import { release } from "../support/release.ts";
 import { sha256OfParts } from "../support/sha256.ts";
 import type { CellGraph } from "./cell-graph.ts";
-import { FORMAT_NAME, GRAPH_FORMAT_VERSION, LEAN_FORMAT_VERSION } from "./format-version.ts";
+import { EXTENDED_FORMAT_VERSION, FORMAT_NAME, GRAPH_FORMAT_VERSION, LEAN_FORMAT_VERSION } from "./format-version.ts";
+import { needsFormat4, OPTIONAL_ARRAY_NAMES, OPTIONAL_ARRAYS, OPTIONAL_VALUES, partsIn } from "./optional-parts.ts";
 
 export const MAX_GRAPH_BYTES = 2 ** 30;
 
@@ -31,7 +32,7 @@ const ARRAY_TYPES = {
   searchCells: Uint16Array,
   occupiedBoxes: Uint16Array,
   unknownBoxes: Uint16Array,
-  landmarks: Uint16Array,
+  ...OPTIONAL_ARRAYS,
 };
 
 export type ArrayName = keyof typeof ARRAY_TYPES;
@@ -46,6 +47,9 @@ const cubic = v.pipe(v.array(finite), v.length(CUBIC_TERMS));
 const side = v.pipe(v.number(), v.integer(), v.minValue(1), v.maxValue(MAX_COORDINATE));
 const bytesInSteps = (step: number) => v.pipe(v.instance(Extent), v.check(({ length }) => length % step === 0));
 const boxes = bytesInSteps(BOX_BYTES), leftOut = v.optional(v.never());
+
+const optionalExtent = (name: ArrayName) => v.optional(bytesInSteps(ARRAY_TYPES[name].BYTES_PER_ELEMENT));
+const optionalExtents = Object.fromEntries(OPTIONAL_ARRAY_NAMES.map((name) => [name, optionalExtent(name)]));
 
 const Envelope = v.object({
   version: v.pipe(v.number(), v.integer(), v.minValue(1)),
@@ -77,7 +81,8 @@ const Contents = v.object({
   searchCells: boxes,
   occupiedBoxes: boxes,
   unknownBoxes: boxes,
-  landmarks: v.optional(bytesInSteps(2)),
+  ...OPTIONAL_VALUES,
+  ...optionalExtents as Record<keyof typeof OPTIONAL_ARRAYS, ReturnType<typeof optionalExtent>>,
 });
 
 const LeanContents = v.object({
@@ -114,17 +119,21 @@ export class GraphReader implements Disposable {
       return this.inconsistent(how);
     };
     if (outline.fault) throw faulty(`its contents are not plain MessagePack (${outline.fault})`);
-    const isLean = version === LEAN_FORMAT_VERSION;
+    const keys = outline.value as Record<string, unknown>, isExtended = version === EXTENDED_FORMAT_VERSION;
+    const isLean = isExtended ? keys.freeCells === undefined : version === LEAN_FORMAT_VERSION;
     // The checksum does not cover the version.
-    if (isLean && v.is(Contents, outline.value)) throw this.#damaged("its format version does not match its contents");
+    if (isExtended !== needsFormat4(keys) || (isLean && v.is(Contents, keys))) {
+      this.#readParts([contents], new Map());
+      throw this.#damaged("its format version does not match its contents");
+    }
     const parsed = v.safeParse(isLean ? LeanContents : Contents, outline.value, { abortEarly: true });
     if (!parsed.success) throw faulty(`the field ${v.getDotPath(parsed.issues[0]) ?? "graph"} is missing or wrong`);
 
-    const { origin, resolution, size, max, clearance, unknown, georeference, ...extents } = parsed.output;
-    const frame = { origin, resolution, size };
-    this.header = { frame, bounds: { min: origin, max }, clearance, unknown, georeference };
+    const { origin, resolution, size, max, clearance, unknown, georeference } = parsed.output;
+    const frame = { origin, resolution, size }, values = partsIn(OPTIONAL_VALUES, parsed.output);
+    this.header = { frame, bounds: { min: origin, max }, clearance, unknown, georeference, ...values };
     this.#parts = outline.parts;
-    this.#extents = extents;
+    this.#extents = partsIn(ARRAY_TYPES, parsed.output);
   }
 
   /**
@@ -156,7 +165,7 @@ export class GraphReader implements Disposable {
     for (const name of names) {
       const extent = this.#extents[name], bytes = new Uint8Array(this.bytesOf(name));
       if (extent) targets.set(extent, bytes);
-      if (extent || name !== "landmarks") arrays[name] = new ARRAY_TYPES[name](bytes.buffer);
+      if (extent || !(name in OPTIONAL_ARRAYS)) arrays[name] = new ARRAY_TYPES[name](bytes.buffer);
     }
     try {
       this.#readParts(this.#parts, targets);

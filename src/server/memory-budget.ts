@@ -3,6 +3,7 @@ import { boxCount, type Boxes } from "../geometry/boxes.ts";
 import { FACE_STRIDE, findAdjacency } from "../graph/adjacency.ts";
 import type { CellGraph } from "../graph/cell-graph.ts";
 import type { ArrayName, GraphHeader } from "../graph/graph-reader.ts";
+import { OPTIONAL_ARRAY_NAMES } from "../graph/optional-parts.ts";
 import type { Pools } from "../scheduling/scheduler.ts";
 import { Workspace } from "../planning/refine/workspace.ts";
 import { CellpathError } from "../support/errors.ts";
@@ -78,6 +79,7 @@ export interface GraphSize {
   readonly neighbours: number;
   /** The boxes of the obstacles, and of unknown space if that is blocked. */
   readonly blockingBoxes: number;
+  /** Of the landmarks, and of the graph's other optional arrays. */
   readonly landmarkBytes: number;
   /** Of the cells and edges that the paper's methods read. */
   readonly paperBytes?: number;
@@ -86,7 +88,8 @@ export interface GraphSize {
 export function graphSizeOf(graph: GraphHeader, bytesOf: (name: ArrayName) => number, neighbours: number): GraphSize {
   const blockingBytes = bytesOf("occupiedBoxes") + (graph.unknown === "blocked" ? bytesOf("unknownBoxes") : 0);
   const cells = bytesOf("searchCells") / BOX_BYTES;
-  const landmarkBytes = bytesOf("landmarks"), paperBytes = bytesOf("freeCells") + bytesOf("edges") + bytesOf("visible");
+  const landmarkBytes = OPTIONAL_ARRAY_NAMES.reduce((sum, name) => sum + bytesOf(name), 0);
+  const paperBytes = bytesOf("freeCells") + bytesOf("edges") + bytesOf("visible");
   return { cells, neighbours, blockingBoxes: blockingBytes / BOX_BYTES, landmarkBytes, paperBytes };
 }
 

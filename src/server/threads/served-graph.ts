@@ -5,6 +5,7 @@ import { type Point, pointOf } from "../../geometry/point.ts";
 import type { LeanGraph, PaperCells } from "../../graph/cell-graph.ts";
 import { checkLeanPart, checkPaperCells } from "../../graph/consistency.ts";
 import { type ArrayName, GraphReader } from "../../graph/graph-reader.ts";
+import { OPTIONAL_ARRAY_NAMES } from "../../graph/optional-parts.ts";
 import { countVisible, type GraphSummary, summariseLeanPart } from "../../graph/summary.ts";
 import { CellpathError } from "../../support/errors.ts";
 import { release } from "../../support/release.ts";
@@ -14,6 +15,8 @@ import { SAMPLE_CELLS } from "../smaller-build.ts";
 
 /** More neighbours to a cell than built graphs have on average. It stands in for their count until that is known. */
 const AMPLE_NEIGHBOURS = 9;
+
+const PLANNER_ARRAYS = ["searchCells", "occupiedBoxes", "unknownBoxes", ...OPTIONAL_ARRAY_NAMES] as const;
 
 /** A graph as a planner takes it over. Its search cells are the start of the links' cells. */
 export interface LinkedGraph {
@@ -61,7 +64,7 @@ export class ServedGraph {
       throw refusalOf(sizeWith(AMPLE_NEIGHBOURS * countOf("searchCells")));
     }
 
-    const { visible, ...arrays } = reader.read("searchCells", "landmarks", "occupiedBoxes", "unknownBoxes", "visible");
+    const { visible, ...arrays } = reader.read(...PLANNER_ARRAYS, "visible");
     const graph = { ...header, ...arrays },
       [freeCells, obstacleCells] = [countOf("freeCells"), countOf("obstacleCells")];
     const paper = { freeCells, obstacleCells, edges: visible.length, visibleEdges: countVisible(visible) };
@@ -97,7 +100,7 @@ export class ServedGraph {
     this.#linked = null;
     if (first) return first;
     if (this.#copy) return this.#link(copyOf(this.#copy));
-    const arrays = this.#readAgain("searchCells", "landmarks", "occupiedBoxes", "unknownBoxes");
+    const arrays = this.#readAgain(...PLANNER_ARRAYS);
     return this.#link(withoutFreeUnknown({ ...this.#reader!.header, ...arrays }));
   }
 
@@ -145,7 +148,5 @@ function withoutFreeUnknown(graph: LeanGraph): LeanGraph {
 }
 
 function copyOf(graph: LeanGraph): LeanGraph {
-  const { searchCells, landmarks, occupiedBoxes, unknownBoxes } = graph;
-  const boxes = { occupiedBoxes: occupiedBoxes.slice(), unknownBoxes: unknownBoxes.slice() };
-  return { ...graph, ...boxes, searchCells: searchCells.slice(), landmarks: landmarks?.slice() };
+  return { ...graph, ...Object.fromEntries(PLANNER_ARRAYS.map((name) => [name, graph[name]?.slice()])) };
 }

@@ -81,7 +81,7 @@ Deno.test("any one damaged byte is refused, and in the contents it fails the che
 });
 
 Deno.test("a newer format is refused as newer, whatever else it holds", () => {
-  assertRefused(sealed(unpackFile(file).graph, 4), /format 4, which is newer.*Upgrade cellpath/);
+  assertRefused(sealed(unpackFile(file).graph, 5), /format 5, which is newer.*Upgrade cellpath/);
   assertRefused(encodeMessagePack({ format: "cellpath-graph", version: 300, parts: [] }), /format 300.*newer/);
 });
 
@@ -165,4 +165,18 @@ Deno.test("a lean graph is the whole one less the paper's cells, and its file la
     }),
     seeded(30),
   );
+});
+
+Deno.test("a graph with a vertical clearance is written as format 4, lean or not, and no other version opens it", () => {
+  for (const lean of [false, true]) {
+    const graph = { ...sampleGraph({ lean }), verticalClearance: 0 }, bytes = encodeGraph(graph);
+    assert.equal(unpackFile(bytes).version, 4);
+    assert.deepEqual(decodeGraph(bytes, "site.cellgraph"), graph);
+    for (const version of [1, 2, 3]) assertRefused(sealed(unpackFile(bytes).graph, version), /is damaged.*version/);
+    assertRefused(sealed(unpackFile(encodeGraph(sampleGraph({ lean }))).graph, 4), /is damaged.*version/);
+    assertRefused(encodeGraph({ ...graph, verticalClearance: -1 }), /verticalClearance is missing or wrong/);
+    for (let at = 0; at < bytes.length; at++) {
+      assertRefused(bytes.with(at, bytes[at] ^ 1 << at % 8), /is damaged|is truncated|is not a cellpath graph|newer/);
+    }
+  }
 });
