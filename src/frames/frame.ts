@@ -148,7 +148,7 @@ function globeOf({ georeference }: PlacedMap, use: string): Globe {
   if (georeference) return new Globe(georeference);
   throw new CellpathError(
     "no_georeference",
-    `This graph does not say where on Earth it is, which ${use} needs. Build it with --origin LAT,LON,ALT, or use ` +
+    `This graph does not say where on Earth it is, which ${use} needs. Build it with --georeference LAT,LON,ALT, or use ` +
       "the frame map, or ned with a map point as its origin.",
   );
 }

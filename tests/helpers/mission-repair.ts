@@ -69,7 +69,12 @@ export function repair(file, { boxes = [FLOOR, TOWER], obstacles = [], fence, ..
   if (!graphs.has(`${boxes}`)) graphs.set(`${boxes}`, { ...graphOf(boxes), georeference: ORIGIN });
   // Each reading of this clock is a step later, so a busy machine changes no result.
   let now = 0;
-  const wording = renaming({ home: "--home", autopilot: "--autopilot", fence: "--fence", budgetMs: "--budget-ms" });
+  const wording = renaming({
+    home: "--home-wgs84",
+    autopilot: "--autopilot",
+    fence: "--fence-file",
+    budgetMs: "--budget-ms",
+  });
   const planner = new Planner(graphs.get(`${boxes}`), { clock: () => now += 0.1, [WORDING]: wording });
   planner.updateObstacles({ set: obstacles });
   const bytesOf = (text) => typeof text === "string" ? new TextEncoder().encode(text) : text;

@@ -27,7 +27,7 @@ Deno.test("the commands", (t) =>
     });
 
     await t.step("build without a clearance warns that paths may touch obstacles", async () => {
-      const { code, stdout, stderr } = await run("build room.json -o bare.cellgraph --origin -33.9,-70.6,520");
+      const { code, stdout, stderr } = await run("build room.json -o bare.cellgraph --georeference -33.9,-70.6,520");
       assert.equal(code, 0);
       assert.match(stderr, /^warning: .*may touch obstacles.*--clearance.*\n$/);
       assert.match(stdout, /latitude -33\.9, longitude -70\.6, 520 m/);
@@ -144,7 +144,7 @@ Deno.test("the commands", (t) =>
           ["build room.json -o ./room.json", /is the input/],
           ["build room.json -o x --clearance -1", /--clearance must be/],
           ["build room.json -o x --resolution 0", /--resolution is the side of a voxel/],
-          ["build room.json -o x --origin 91,0,0", /The latitude of --origin must be/],
+          ["build room.json -o x --georeference 91,0,0", /The latitude of --georeference must be/],
           ["city --size 3", /--size must be/],
           [`${PLAN} --from 1,2`, /--from.*three numbers/],
           [`${PLAN} --to 1,1e999,1`, /The y of --to must be/],

@@ -120,7 +120,15 @@ Deno.test("frames and missions over HTTP", (test) =>
 Deno.test("plan takes degrees and writes a mission and a picture, and validate reads its frame", () =>
   withGraph(async (graph, folder) => {
     const ends = ["--frame", "wgs84", "--from", `${start}`, "--to", `${goal}`, "--max-k", "2", "--budget-ms", "99999"];
-    const files = ["--mission", `${folder}/m.waypoints`, "--home", `${home}`, "--takeoff", "--svg", `${folder}/p.svg`];
+    const files = [
+      "--mission",
+      `${folder}/m.waypoints`,
+      "--home-point",
+      `${home}`,
+      "--takeoff",
+      "--svg",
+      `${folder}/p.svg`,
+    ];
     const planned = await cellpath("plan", graph, ...ends, ...files, "--json");
     assert.equal(planned.code, 0, planned.stderr);
     const [header, homeRow, takeoff] = (await Deno.readTextFile(`${folder}/m.waypoints`)).split("\n");
@@ -138,8 +146,8 @@ Deno.test("plan takes degrees and writes a mission and a picture, and validate r
       [["--previous", `${folder}/path.json`, "--mission", `${folder}/path.json`, "--format", "items"], /is the input/],
       [["--mission", `${folder}/m.csv`, "--svg", `${folder}/m.csv`], /the same file/],
       [["--obstacles", `${folder}/bare.json`], /names no frame/],
-      [["--origin-autopilot", "px4"], /is for --frame ned with --origin/],
-      [["--frame", "ned"], /--origin or --map-origin/],
+      [["--origin-autopilot", "px4"], /is for --frame ned with --ned-origin/],
+      [["--frame", "ned"], /--ned-origin or --map-origin/],
       [["--frame", "map", "--previous", `${folder}/path.json`], /is in the frame "wgs84", not map/],
     ];
     for (const [flags, message] of refusals) {
@@ -151,7 +159,7 @@ Deno.test("plan takes degrees and writes a mission and a picture, and validate r
 
 Deno.test("--origin-autopilot counts metres on that autopilot's sphere", () =>
   withGraph(async (graph, folder) => {
-    const ned = ["--frame", "ned", "--origin", "-35.3633,149.1652,584", "--from", "0,0,-49", "--to", "90,0,-49"];
+    const ned = ["--frame", "ned", "--ned-origin", "-35.3633,149.1652,584", "--from", "0,0,-49", "--to", "90,0,-49"];
     const mission = ["--mission", `${folder}/m.csv`, "--budget-ms", "99999"];
     assert.equal((await cellpath("plan", graph, ...ned, "--origin-autopilot", "px4", ...mission)).code, 0);
     const latitude = parseFloat((await Deno.readTextFile(`${folder}/m.csv`)).trim().split("\n").at(-1));

@@ -36,7 +36,7 @@ export function movedObstacles(obstacles: readonly Obstacle[], from: Georeferenc
   if (!map.georeference) {
     throw new CellpathError(
       "no_georeference",
-      "The obstacles have places on Earth, and this graph does not say where it is. Build it with --origin LAT,LON,ALT.",
+      "The obstacles have places on Earth, and this graph does not say where it is. Build it with --georeference LAT,LON,ALT.",
     );
   }
   const [before, after] = [new Globe(from), new Globe(map.georeference)], { min, max } = map.bounds;
@@ -113,6 +113,6 @@ function gap(a: Point2, b: Point2): number {
 function tooFar(id: string): CellpathError {
   return new CellpathError(
     "no_georeference",
-    `The obstacle ${id} is too far from this graph to have a place in its coordinates. Check the graph's --origin.`,
+    `The obstacle ${id} is too far from this graph to have a place in its coordinates. Check the graph's --georeference.`,
   );
 }

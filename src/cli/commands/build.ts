@@ -5,15 +5,16 @@ import type { GraphSummary } from "../../graph/summary.ts";
 import { DEFAULT_MEMORY_MB } from "../../server/defaults.ts";
 import { example, parseBox, parseNumber, parseTriple, refuseToOverwrite } from "../options/arguments.ts";
 import { type FlagNames, flagsOf, withFlagNames } from "../options/flag-names.ts";
+import { addRenamedOption } from "../options/renamed-option.ts";
 import { describeGraph } from "./inspect.ts";
 import { print, tell, withProgress } from "../io/output.ts";
 
 type BuildFlags = Omit<BuildOptions, "georeference"> & { output: string; origin?: Point; memoryMb?: number };
 
 const FLAG_NAMES: FlagNames = {
-  "georeference.latitude": "The latitude of --origin",
-  "georeference.longitude": "The longitude of --origin",
-  "georeference.altitude": "The altitude of --origin",
+  "georeference.latitude": "The latitude of --georeference",
+  "georeference.longitude": "The longitude of --georeference",
+  "georeference.altitude": "The altitude of --georeference",
   "crop.min": "The low corner of --crop",
   "crop.max": "The high corner of --crop",
 };
@@ -27,8 +28,9 @@ export function addBuild(program: Command): void {
     .option("--clearance <M>", "metres that paths keep from obstacles (default: 0, so they may touch)", parseNumber)
     .addOption(
       new Option("--unknown <KIND>", "space that the map never saw").choices(["blocked", "free"]).default("blocked"),
-    )
-    .option("--origin <LAT,LON,ALT>", "where on Earth the map's 0,0,0 is, with altitude above sea level", parseTriple)
+    );
+  const place = "where on Earth the map's 0,0,0 is, with altitude above sea level";
+  addRenamedOption(command, "origin", "--georeference <LAT,LON,ALT>", place, parseTriple)
     .option("--crop <X,Y,Z,X,Y,Z>", "keep only the box between a low and a high corner, in metres", parseBox)
     .option(
       "--headroom <M>",

@@ -3,6 +3,7 @@ import type { RepairOptions } from "../../missions/repair/repair-options.ts";
 import { quotePath } from "../../support/errors.ts";
 import { example, parseNumber, parseTriple, refuseToOverwrite } from "../options/arguments.ts";
 import { flagsOf, withFlagNames } from "../options/flag-names.ts";
+import { addRenamedOption } from "../options/renamed-option.ts";
 import { print, tell } from "../io/output.ts";
 import { renaming } from "../../support/message.ts";
 
@@ -16,14 +17,16 @@ interface RepairFlags extends Omit<RepairOptions, "fence"> {
 }
 
 export function addRepair(program: Command): void {
-  program.command("repair")
+  const command = program.command("repair")
     .description("Check a mission and reroute its unsafe legs; exit with 1 if any remain")
     .argument("<GRAPH>", "a .cellgraph file with a georeference")
     .argument("<MISSION>", "a QGroundControl .plan or a QGC WPL 110 file")
     .option("-o, --output <FILE>", "where to write the repaired mission; without it, only report")
-    .option("--obstacles <FILE>", "a JSON list of keep-outs, or what GET /v1/obstacles answered")
-    .option("--fence <FILE>", "a geofence to honour besides the mission's own, as QGC WPL rows or a .plan")
-    .option("--home <LAT,LON,ALT>", "where the vehicle is armed, above sea level (default: the file's)", parseTriple)
+    .option("--obstacles <FILE>", "a JSON list of keep-outs, or what GET /v1/obstacles answered");
+  const fence = "a geofence to honour besides the mission's own, as QGC WPL rows or a .plan";
+  const home = "where the vehicle is armed, above sea level (default: the file's)";
+  addRenamedOption(command, "fence", "--fence-file <FILE>", fence);
+  addRenamedOption(command, "home", "--home-wgs84 <LAT,LON,ALT>", home, parseTriple)
     .option("--autopilot <NAME>", "px4 or ardupilot (default: the file's)")
     .option("--corner-share <N>", "the share of the clearance that a cut corner may use (default: 0.5)", parseNumber)
     .option("--autopilot-radius <M>", "ArduCopter's WPNAV_RADIUS, or PX4's NAV_ACC_RAD (default: 2)", parseNumber)

@@ -14,9 +14,9 @@ export async function withFlagNames<Result>(names: FlagNames, job: () => Result 
   }
 }
 
-/** Each option's flag, by the field that it fills. */
+/** Each option's flag, by the field that it fills. Of two for one field, the first. */
 export function flagsOf(command: Command): FlagNames {
-  return Object.fromEntries(command.options.map((option) => [option.attributeName(), option.long!]));
+  return Object.fromEntries(command.options.toReversed().map((option) => [option.attributeName(), option.long!]));
 }
 
 /** Names for a flag of three numbers. */

@@ -5,6 +5,7 @@ import type { Autopilot } from "../../frames/ned.ts";
 import { CellpathError } from "../../support/errors.ts";
 import { parseNumber, parseTriple } from "./arguments.ts";
 import type { FlagNames } from "./flag-names.ts";
+import { addRenamedOption } from "./renamed-option.ts";
 
 export interface FrameFlags {
   frame?: FrameName;
@@ -14,17 +15,18 @@ export interface FrameFlags {
   heading?: number;
 }
 
-export const FRAME_FLAG_NAMES: FlagNames = { "origin.wgs84": "--origin", "origin.heading": "--heading" };
+export const FRAME_FLAG_NAMES: FlagNames = { "origin.wgs84": "--ned-origin", "origin.heading": "--heading" };
 
 export function addFrameFlags(command: Command): Command {
-  return command.optionsGroup("Frames:")
+  command.optionsGroup("Frames:")
     .addOption(
       new Option("--frame <NAME>", "points are X,Y,Z (default), NORTH,EAST,DOWN or LAT,LON,ALT")
         .choices(["map", "ned", "wgs84"]),
-    )
-    .option("--origin <LAT,LON,ALT>", "ned: the estimator's origin, with altitude above sea level", parseTriple)
+    );
+  const origin = "ned: the estimator's origin, with altitude above sea level";
+  return addRenamedOption(command, "origin", "--ned-origin <LAT,LON,ALT>", origin, parseTriple)
     .addOption(
-      new Option("--origin-autopilot <NAME>", "ned: count metres from --origin as this autopilot does")
+      new Option("--origin-autopilot <NAME>", "ned: count metres from --ned-origin as this autopilot does")
         .choices(["px4", "ardupilot"] satisfies Autopilot[]),
     )
     .addOption(
@@ -39,13 +41,16 @@ export function addFrameFlags(command: Command): Command {
 
 export function frameChoiceOf({ frame, origin, originAutopilot, mapOrigin, heading }: FrameFlags): FrameChoice {
   if (frame === "ned" && !origin && !mapOrigin) {
-    throw new CellpathError("invalid_request", "The frame ned needs its origin. Add --origin or --map-origin.");
+    throw new CellpathError("invalid_request", "The frame ned needs its origin. Add --ned-origin or --map-origin.");
   }
   if (frame !== "ned" && (origin || mapOrigin || heading !== undefined)) {
-    throw new CellpathError("invalid_request", "--origin, --map-origin and --heading are for --frame ned. Add that.");
+    throw new CellpathError(
+      "invalid_request",
+      "--ned-origin, --map-origin and --heading are for --frame ned. Add that.",
+    );
   }
   if (originAutopilot && !origin) {
-    throw new CellpathError("invalid_request", "--origin-autopilot is for --frame ned with --origin. Add those.");
+    throw new CellpathError("invalid_request", "--origin-autopilot is for --frame ned with --ned-origin. Add those.");
   }
   return {
     frame,

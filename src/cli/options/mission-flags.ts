@@ -3,16 +3,23 @@ import type { MissionOptions } from "../../missions/export/mission-options.ts";
 import { CellpathError, quotePath } from "../../support/errors.ts";
 import { field, message } from "../../support/message.ts";
 import { parseNumber, parseTriple } from "./arguments.ts";
+import { addRenamedOption } from "./renamed-option.ts";
 
 export type MissionFlags = MissionOptions & { mission?: string };
 
 export function addMissionFlags(command: Command): Command {
-  return command.optionsGroup("Missions:")
+  command.optionsGroup("Missions:")
     .option("--mission <FILE>", "also write a mission: .plan, .waypoints, .geojson or .csv")
     .option("--format <NAME>", "plan, waypoints, geojson, csv or items (default: by the file's name)")
     .option("--autopilot <NAME>", "px4 (default) or ardupilot")
-    .option("--altitude <ABOVE>", "home or sea (default: home if --home is given)")
-    .option("--home <X,Y,Z>", "where the vehicle is armed, in the --frame", parseTriple)
+    .option("--altitude <ABOVE>", "home or sea (default: home if --home-point is given)");
+  return addRenamedOption(
+    command,
+    "home",
+    "--home-point <X,Y,Z>",
+    "where the vehicle is armed, in the --frame",
+    parseTriple,
+  )
     .option("--takeoff", "begin with a checked take-off from home")
     .option("--land", "end with a checked landing, straight down from the goal")
     .option("--cruise-speed <M/S>", "set this speed on the level (default: none; PX4's own is taken as 5)", parseNumber)

@@ -6,6 +6,7 @@ import { print } from "../io/output.ts";
 import { parseCorners, parseNumber, parseTriple } from "./arguments.ts";
 import { coordinatesOf, type FlagNames, flagsOf, withFlagNames } from "./flag-names.ts";
 import { FRAME_FLAG_NAMES } from "./frame-flags.ts";
+import { addRenamedOption } from "./renamed-option.ts";
 
 const END_NAMES: FlagNames = {
   ...coordinatesOf("start", "--from"),
@@ -15,7 +16,7 @@ const END_NAMES: FlagNames = {
 };
 
 export function addRouteFlags(command: Command): Command {
-  return command
+  command
     .option("--budget-ms <N>", "the deadline, counted once the graph is loaded (default: 50)", parseNumber)
     .option("--max-k <N>", "the most candidates to try; 1 is quickest", parseNumber)
     .option(
@@ -24,8 +25,9 @@ export function addRouteFlags(command: Command): Command {
       (text, all: Point[] = []) => [...all, parseTriple(text)],
     )
     .option("--min-z <M>", "the lowest height", parseNumber)
-    .option("--max-z <M>", "the greatest height", parseNumber)
-    .option("--fence <CORNERS>", 'a polygon to stay in, such as "0,0 40,0 20,30"', parseCorners)
+    .option("--max-z <M>", "the greatest height", parseNumber);
+  const fence = 'a polygon to stay in, such as "0,0 40,0 20,30"';
+  return addRenamedOption(command, "fence", "--fence-corners <CORNERS>", fence, parseCorners)
     .option("--climb-weight <N>", "what a metre up or down costs, in level metres (default: 1)", parseNumber)
     .option("--snap-radius <M>", "if the start is blocked, how far a way out may lead", parseNumber)
     .option("--snap-through-unknown", "let that way out cross unknown space, such as a sensor's blind spot")

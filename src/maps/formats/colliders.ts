@@ -148,18 +148,21 @@ function listsNorthFirst({ home }: Heading, { axes }: ReadSettings): boolean {
 function georeferenceOf({ home }: Heading, settings: ReadSettings): Georeference | undefined {
   const { georeference: given, groundAltitude } = settings;
   if (given && groundAltitude !== undefined && groundAltitude !== given.altitude) {
-    throw invalidMap("--ground-altitude and the altitude of --origin disagree.", "Give only one of them.");
+    throw invalidMap("--ground-altitude and the altitude of --georeference disagree.", "Give only one of them.");
   }
   if (!home) {
     if (given || groundAltitude === undefined) return given;
-    throw invalidMap(`The file has no "lat0, lon0" line for the altitude to go with.`, "Give --origin in its place.");
+    throw invalidMap(
+      `The file has no "lat0, lon0" line for the altitude to go with.`,
+      "Give --georeference in its place.",
+    );
   }
   if (
     given && Math.max(Math.abs(given.latitude - home.latitude), Math.abs(given.longitude - home.longitude)) > SAME_PLACE
   ) {
     throw invalidMap(
-      `The file puts its origin at ${home.latitude}, ${home.longitude}, and --origin puts it elsewhere.`,
-      "Give --ground-altitude in place of --origin.",
+      `The file puts its origin at ${home.latitude}, ${home.longitude}, and --georeference puts it elsewhere.`,
+      "Give --ground-altitude in place of --georeference.",
     );
   }
   const altitude = groundAltitude ?? given?.altitude;

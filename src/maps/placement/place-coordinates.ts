@@ -52,7 +52,7 @@ function unplaced(scales: Scales, { groundAltitude }: ReadSettings): Placement {
   }
   throw unsuitableOption(
     "groundAltitude",
-    "needs a place on Earth, and this file has none. Give --crs too, or --origin instead.",
+    "needs a place on Earth, and this file has none. Give --crs too, or --georeference instead.",
   );
 }
 

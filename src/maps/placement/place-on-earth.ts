@@ -55,8 +55,8 @@ function keepProjected(system: CoordinateSystem, scales: Scales, settings: ReadS
   if (settings.georeference) {
     throw new CellpathError(
       "invalid_request",
-      `This file has its own place on Earth, in ${system.name}, so --origin conflicts with it. ` +
-        "Leave --origin out.",
+      `This file has its own place on Earth, in ${system.name}, so --georeference conflicts with it. ` +
+        "Leave --georeference out.",
     );
   }
   return {
@@ -109,7 +109,7 @@ function toLocalPlane(
         Math.round(distance / 1000)
       } km from the origin at ${originName}.`,
       settings.georeference
-        ? "Give an --origin near the data, latitude first, and check that the file has longitude first."
+        ? "Give an --georeference near the data, latitude first, and check that the file has longitude first."
         : `Remove what lies more than ${PLANE_REACH / 1000} km from the site, or give --crs if its system is another.`,
     );
   };

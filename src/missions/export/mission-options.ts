@@ -98,7 +98,7 @@ export function checkOptions({ format = "plan", altitude, home, takeoff }: Missi
     throw new CellpathError(
       "no_georeference",
       `The mission format ${format} needs latitudes and longitudes, and this graph has no georeference. ` +
-        "Make it again with `cellpath build --origin LAT,LON,ALT`, or use the format csv.",
+        "Make it again with `cellpath build --georeference LAT,LON,ALT`, or use the format csv.",
     );
   }
   // No guess will do: a home that is too high lowers the whole path by as much.

@@ -42,7 +42,7 @@ export function repairMission(
 ): RepairedMission {
   const mission = readFiles(validate(FileSchema, file, "The mission"), parseRepairOptions(options).fence);
   if (!georeference) {
-    const fault = "does not say where on Earth it is. Build it again with --origin LAT,LON,ALT.";
+    const fault = "does not say where on Earth it is. Build it again with --georeference LAT,LON,ALT.";
     throw new CellpathError("no_georeference", message`${field("graph", "The graph")} ${fault}`);
   }
   const { home = mission.home, autopilot = mission.autopilot, budgetMs = 200 } = options;

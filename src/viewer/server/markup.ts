@@ -111,7 +111,7 @@ export function pageMarkup(graphName: string): string {
       <button id="download" class="field" disabled>Download</button>
     </div>
     <p id="no-georeference" class="hint" hidden>This map has no place on Earth, so it gives CSV only. For the others,
-      build it with <code>--origin LAT,LON,ALT</code>.</p>
+      build it with <code>--georeference LAT,LON,ALT</code>.</p>
     <ul id="warnings" aria-live="polite"></ul>
   </form>
 </aside>

@@ -99,7 +99,7 @@ def build_course(clearance):
     built = source.with_suffix(".cellgraph")
     source.write_text(json.dumps(world.BOX_WORLD))
     origin = f"{world.LATITUDE},{world.LONGITUDE},{world.ALTITUDE}"
-    options = ["--clearance", clearance, "--resolution", 1, "--origin", origin]
+    options = ["--clearance", clearance, "--resolution", 1, "--georeference", origin]
     cellpath("build", source, "-o", built, *options)
     return built
 

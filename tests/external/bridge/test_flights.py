@@ -266,7 +266,7 @@ class Px4Flights(EitherAutopilot, unittest.TestCase):
         self.addCleanup(self.service.kill)
         self.hover().armed = False
         self.launch()
-        self.assert_ends_holding(FAILED, "Build it with --origin")
+        self.assert_ends_holding(FAILED, "Build it with --georeference")
 
     def test_a_pilot_who_leaves_the_route_between_heartbeats_has_taken_over(self):
         vehicle, away = self.hover(), world.point_in(self.lane, (9, 12, 3))

@@ -30,7 +30,7 @@ def build(name, bounds, boxes, clearance, *flags):
     source, graph = FOLDER / f"{name}.json", FOLDER / f"{name}.cellgraph"
     blocks = [{"extents": box} for box in boxes]
     source.write_text(json.dumps({"bounds": {"extents": bounds}, "blocks": blocks}))
-    flags = ("--clearance", clearance, "--origin", ORIGIN, *flags)
+    flags = ("--clearance", clearance, "--georeference", ORIGIN, *flags)
     cellpath("build", source, "-o", graph, *flags)
     return graph
 

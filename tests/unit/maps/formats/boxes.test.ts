@@ -36,7 +36,11 @@ Deno.test("the ground's altitude comes from an option, or is warned of", async (
     assert.deepEqual([map.georeference, map.warning], [georeference, ""]);
   }
   const elsewhere = { georeference: { ...georeference, latitude: 47.2501 } };
-  await assertRefused(() => read(COLLIDERS, elsewhere), "invalid_map", /47.25, -8.5, and --origin puts it elsewhere/);
+  await assertRefused(
+    () => read(COLLIDERS, elsewhere),
+    "invalid_map",
+    /47.25, -8.5, and --georeference puts it elsewhere/,
+  );
   await assertRefused(() => read(COLLIDERS, { georeference, groundAltitude: 3 }), "invalid_map", /disagree/);
 });
 
@@ -44,7 +48,7 @@ Deno.test("colliders with no place need to be told which way posX runs", async (
   const file = HEADER + ROWS;
   await assertRefused(() => read(file), "invalid_map", /--axes yxz.*--axes xyz/);
   await assertRefused(() => read(file, { axes: "zyx" }), "invalid_request", /^axes must be/);
-  await assertRefused(() => read(file, { axes: "xyz", groundAltitude: 3 }), "invalid_map", /Give --origin/);
+  await assertRefused(() => read(file, { axes: "xyz", groundAltitude: 3 }), "invalid_map", /Give --georeference/);
   assert.deepEqual((await read(file, { ...BARE, axes: "yxz" })).voxels(), EAST_NORTH);
   const kept = await read(file, { ...BARE, axes: "xyz" });
   assert.deepEqual([kept.bounds, kept.georeference], [{ min: [0, -4, 0], max: [12, 2, 4] }, undefined]);

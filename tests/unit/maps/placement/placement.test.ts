@@ -85,7 +85,7 @@ Deno.test("a map keeps true projected metres exactly, and refuses an origin", as
   assert.deepEqual(toMap(147720.001, 6398780.002, 5), [147720.001, 6398780.002, 5]);
   assert.equal(georeference.projection.name, "EPSG:3007");
   const origin = { georeference: { latitude: 1, longitude: 2, altitude: 3 } };
-  await assertRefused(() => place(keysFor(3007), SWEDEN, origin), "invalid_request", /--origin conflicts/);
+  await assertRefused(() => place(keysFor(3007), SWEDEN, origin), "invalid_request", /--georeference conflicts/);
   assert.equal((await place(keysFor(3007), SWEDEN, { ...origin, crs: "none" })).georeference, undefined);
 });
 

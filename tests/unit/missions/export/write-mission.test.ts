@@ -231,7 +231,7 @@ Deno.test("with no georeference, CSV is in the map's frame and the other formats
   const path = lines.slice(1).map((line) => line.split(",").slice(0, 3).map(Number));
   assert.deepEqual([path[0], path.at(-1), findViolation(WORLD, path)], [PATH[0], PATH[3], null]);
   for (const format of [undefined, "waypoints", "geojson", "items"]) {
-    assert.throws(() => textOf({ format }, PATH, site), { code: "no_georeference", message: /build --origin/ });
+    assert.throws(() => textOf({ format }, PATH, site), { code: "no_georeference", message: /build --georeference/ });
   }
 });
 

@@ -160,7 +160,7 @@ Deno.test("the repair command", (t) =>
     await save("site.json", JSON.stringify({ bounds: { extents: [0, 100, 0, 60, 0, 30] }, blocks }));
     await save("mission", plan(ITEMS));
     const build = `build site.json --resolution 1 --clearance ${CLEARANCE}`;
-    await Promise.all([run(`${build} -o site --origin ${Object.values(ORIGIN)}`), run(`${build} -o nowhere`)]);
+    await Promise.all([run(`${build} -o site --georeference ${Object.values(ORIGIN)}`), run(`${build} -o nowhere`)]);
 
     await t.step("only reports without -o, and fails", async () => {
       const { code, stdout, stderr } = await run("repair site mission --budget-ms 20000");
@@ -183,17 +183,17 @@ Deno.test("the repair command", (t) =>
       await save("crane.json", JSON.stringify([{ id: "crane", cylinder: { centre: [80, 30], radius: 1 } }]));
       await save("fence", wpl([at(5004, 80, 30, 0, [3, 0, 0, 0])]));
       const cases = [
-        ["site mission --fence fence", 1, /Its end breaks the exclusion circle on line 3 of the fence file/],
-        ["site mission --fence mission", 1, /"mission": This file has no geofence/],
-        ["site mission --fence fence -o fence", 2, /is the input/],
+        ["site mission --fence-file fence", 1, /Its end breaks the exclusion circle on line 3 of the fence file/],
+        ["site mission --fence-file mission", 1, /"mission": This file has no geofence/],
+        ["site mission --fence-file fence -o fence", 2, /is the input/],
         ["site mission --autopilot-radius 0", 2, /--autopilot-radius must be/],
         ["site mission -o out --obstacles crane.json", 1, /STILL UNSAFE[^]*keep-out "crane"/],
-        ["site mission --home -33.9,151.2,900", 1, /No leg could be checked/],
-        ["nowhere mission", 1, /no_georeference.*--origin/],
+        ["site mission --home-wgs84 -33.9,151.2,900", 1, /No leg could be checked/],
+        ["nowhere mission", 1, /no_georeference.*--georeference/],
         ["site site.json", 1, /invalid_mission.*"site\.json"/],
         ["site mission -o mission", 2, /is the input/],
         ["site mission --corner-share 2", 2, /--corner-share must be/],
-        ["site mission --home 151.2,-33.9,0", 2, /--home must be/],
+        ["site mission --home-wgs84 151.2,-33.9,0", 2, /--home-wgs84 must be/],
       ];
       await Promise.all(cases.map(async ([line, expected, words]) => {
         const { code, stdout, stderr } = await run(`repair ${line}`);

@@ -161,7 +161,7 @@ Deno.test("a home under the ground is named, and a missing one is asked for wher
     /5 m above the altitude of home/,
   );
   const file = wpl([TAKE_OFF, WEST, EAST], [0, 0, 0]);
-  assert.throws(() => repair(file), { code: "invalid_request", message: /item 1 is above home.*--home/ });
+  assert.throws(() => repair(file), { code: "invalid_request", message: /item 1 is above home.*--home-wgs84/ });
   assert.deepEqual(statuses(repair(file, { home: homePlace() })), ["safe", "safe", "rerouted"]);
   const aboveSea = wpl([20, 80].map((x) => at(16, x, 30, 111, [0, 0, 0, 0], 0)), [0, 0, 0]);
   assert.deepEqual(statuses(repair(aboveSea)), ["unchecked", "rerouted"]);

@@ -102,9 +102,9 @@ Deno.test("a frame that cannot be used is refused with the fix", () => {
   const ends = { start: START, goal: GOAL }, planner = new Planner(graph), unplaced = new Planner(bare);
   for (
     const [action, code, message] of [
-      [() => unplaced.plan({ ...ends, frame: "wgs84" }), "no_georeference", /--origin LAT,LON,ALT/],
+      [() => unplaced.plan({ ...ends, frame: "wgs84" }), "no_georeference", /--georeference LAT,LON,ALT/],
       [() => unplaced.validate([START], { frame: "ned", origin: { wgs84: START } }), "no_georeference", /map point/],
-      [() => unplaced.listObstacles({ frame: "wgs84" }), "no_georeference", /--origin/],
+      [() => unplaced.listObstacles({ frame: "wgs84" }), "no_georeference", /--georeference/],
       [() => planner.plan({ ...ends, frame: "ned" }), "invalid_request", /^origin is missing/],
       [() => planner.plan({ ...ends, origin: { map: START } }), "invalid_request", /only for the frame ned/],
       [() => planner.plan({ ...ends, frame: "ned", origin: {} }), "invalid_request", /either wgs84/],
