@@ -28,7 +28,9 @@ def choose_flight(vehicle: Vehicle, arguments: argparse.Namespace) -> Flight:
     planner = Planner(arguments.planner, token, arguments.timeout)
     graph = planner.ask("/v1/map")
     if not graph["georeference"]:
-        raise GaveUp("The planner's graph is nowhere on Earth. Build it with --georeference.")
+        raise GaveUp(
+            "The planner's graph is nowhere on Earth. Build it with --georeference."
+        )
     request = {
         "goal": arguments.goal,
         "frame": arguments.frame,
