@@ -12,7 +12,7 @@ import sys
 
 from arguments import read_arguments
 from faults import Fault, GaveUp, TakenOver
-from flight import Flight, fly
+from flight import Flight, clearances, fly
 from mission_flight import MissionFlight
 from planner import Planner
 from trajectory_flight import TrajectoryFlight
@@ -38,10 +38,11 @@ def choose_flight(vehicle: Vehicle, arguments: argparse.Namespace) -> Flight:
         **arguments.limits,
     }
     if arguments.trajectory:
-        allowance = arguments.tracking_share * graph["clearance"]
+        allowance = arguments.tracking_share * min(clearances(graph))
         if not allowance:
             raise GaveUp(
-                "The graph leaves no room to stray. Build it with --clearance."
+                "The graph leaves no room to stray. Build it with --clearance, "
+                "and with no --vertical-clearance of 0."
             )
         request |= arguments.trajectory
         return TrajectoryFlight(vehicle, planner, graph, request, allowance)

@@ -44,6 +44,11 @@ def fly(vehicle: Vehicle, flight: Flight, patience: float) -> None:
     raise GaveUp(f"Giving up after {patience:g} s.")
 
 
+def clearances(graph: Json) -> tuple[float, float]:
+    """To the sides, and above and below."""
+    return graph["clearance"], graph.get("verticalClearance", graph["clearance"])
+
+
 def snap_radius(graph: Json) -> float:
     """How far an escape from the clearance may lead."""
-    return float(2 * (graph["clearance"] + graph["resolution"]))
+    return float(2 * (max(clearances(graph)) + graph["resolution"]))

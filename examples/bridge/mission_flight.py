@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from faults import Fault, GaveUp, TakenOver
-from flight import CHECK_EVERY_S, snap_radius
+from flight import CHECK_EVERY_S, clearances, snap_radius
 from planner import Json, Planner
 from route import Point, distance, nearest_place
 from upload import upload
@@ -125,7 +125,7 @@ class MissionFlight:
     def check_what_remains(self) -> None:
         position = self.vehicle.position()
         astray = nearest_place([self.start, *self.route], position).distance
-        if astray > max(self.graph["clearance"], self.leeway):
+        if astray > max(min(clearances(self.graph)), self.leeway):
             self.vehicle.fetch("HEARTBEAT")  # Raises TakenOver if a pilot is why.
             # Wind, or someone else's mission. A new plan would cure neither.
             raise GaveUp(f"The vehicle is {astray:.1f} m off its route.")

@@ -1,4 +1,5 @@
 import { BoxIndex } from "../graph/box-index.ts";
+import { Clearance } from "../grid/clearance.ts";
 import { CellpathError } from "../support/errors.ts";
 import { release } from "../support/release.ts";
 import type { Sliced } from "../support/sliced.ts";
@@ -130,7 +131,7 @@ export class Airspace {
   }
 
   *#keepOutsAfter({ remove, add }: ShapeChange): Sliced<Map<string, KeepOut>> {
-    const keepOuts = new Map(this.#keepOuts), { frame, clearance } = this.graph;
+    const keepOuts = new Map(this.#keepOuts), { frame } = this.graph, clearance = new Clearance(this.graph);
     for (const id of remove) keepOuts.delete(id);
     // Gaps are nearly all pieces too, except inside other obstacles. There they would be memory that nothing counts.
     let gapsLeft = 4 * this.#spareCells;

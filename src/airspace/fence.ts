@@ -2,6 +2,7 @@ import { type Circle, isCircle, meetsSegment, type Outline, type Point2, type Po
 import { along, norm, type Point } from "../geometry/point.ts";
 import type { Cutter } from "./cutting/cutter.ts";
 import { cutterFor, cutterForFence } from "./cutting/make-cutter.ts";
+import { Clearance } from "../grid/clearance.ts";
 import type { Sliced } from "../support/sliced.ts";
 import type { GridFrame } from "../geometry/grid-frame.ts";
 
@@ -34,8 +35,9 @@ export function isSameFence(a: Fence | undefined, b: Fence | undefined): boolean
 export function* fenceCutters(fence: Fence, frame: GridFrame, maxGaps: number): Sliced<Cutter[]> {
   if (!("zones" in fence)) return [yield* cutterForFence(fence, frame, maxGaps)];
   const { zones, margin } = fence, cutters: (Cutter | null)[] = [];
+  const clearance = new Clearance({ clearance: margin, frame });
   const keepOut = (outline: Outline): Sliced<Cutter | null> =>
-    cutterFor(isCircle(outline) ? { cylinder: outline } : { prism: { polygon: outline } }, frame, margin, maxGaps);
+    cutterFor(isCircle(outline) ? { cylinder: outline } : { prism: { polygon: outline } }, frame, clearance, maxGaps);
   for (const { outline, isInclusion } of zones) {
     if (!isInclusion) cutters.push(yield* keepOut(outline));
     else if (isCircle(outline)) {

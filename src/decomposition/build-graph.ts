@@ -13,6 +13,7 @@ const callback = <Callback>() => v.optional(v.custom<Callback>((value) => typeof
 const Options = fields({
   ...MAP_FIELDS,
   clearance: v.optional(numberFrom(0, 1e6, "metres")),
+  verticalClearance: v.optional(numberFrom(0, 1e6, "metres")),
   unknown: v.optional(v.picklist(["blocked", "free"], "blocked or free")),
   lean: v.optional(v.boolean("true or false")),
   onProgress: callback<BuildOptions["onProgress"]>(),

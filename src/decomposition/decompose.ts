@@ -5,7 +5,7 @@ import { BoxIndex } from "../graph/box-index.ts";
 import type { CellGraph, LeanGraph, UnknownSpace } from "../graph/cell-graph.ts";
 import { flagVisibleEdges } from "../graph/visibility.ts";
 import { BitGrid } from "../grid/bit-grid.ts";
-import { drawGrown, MAX_CLEARANCE } from "../grid/clearance.ts";
+import { Clearance, drawGrown, MAX_CLEARANCE } from "../grid/clearance.ts";
 import type { VoxelMap } from "../grid/voxel-map.ts";
 import { CellpathError } from "../support/errors.ts";
 import type { Progress } from "../support/progress.ts";
@@ -16,6 +16,8 @@ import { measureLandmarks } from "./measure-landmarks.ts";
 export interface DecomposeOptions {
   /** Metres that paths keep from obstacles. At 0, the default, a path may touch one. */
   readonly clearance?: number;
+  /** Metres that they keep above and below. `clearance` is then to the sides, and the two make an upright cylinder. */
+  readonly verticalClearance?: number;
   /** `blocked`, the default, treats unobserved space as an obstacle, clearance included. */
   readonly unknown?: UnknownSpace;
   /** Leaves out the paper's cells, which only its methods need. The build is much quicker, and the file much smaller. */
@@ -29,10 +31,13 @@ export interface DecomposeOptions {
  * Besides the map's own grids it needs two bits per voxel. The same input gives the same graph.
  */
 export function decompose(map: VoxelMap, options: DecomposeOptions = {}): CellGraph {
-  const { clearance = 0, unknown = "blocked", lean, onProgress } = options,
+  const { clearance = 0, verticalClearance, unknown = "blocked", lean, onProgress } = options,
     { frame, bounds, georeference = null } = map;
   refuseFineResolution(map);
-  refuseWideClearance(clearance, frame.resolution);
+  refuseWideClearance(Math.max(clearance, verticalClearance ?? 0), frame.resolution);
+  // A cylinder of no size is a ball of none, which every release can read.
+  const isBall = verticalClearance === undefined || clearance + verticalClearance === 0;
+  const sizes = isBall ? { clearance } : { clearance, verticalClearance };
   const stage = (name: string) => (share: number): void => onProgress?.(name, share);
 
   const scratch = new BitGrid(frame.size);
@@ -41,14 +46,14 @@ export function decompose(map: VoxelMap, options: DecomposeOptions = {}): CellGr
   const occupiedBoxes = boxesOf(map.occupied, "Boxing obstacles");
   const unknownBoxes = map.unknown ? boxesOf(map.unknown, "Boxing unknown space") : new Uint16Array();
 
-  const blocked = new BitGrid(frame.size), voxels = clearance / frame.resolution;
-  drawGrown(blocked, occupiedBoxes, voxels, stage("Growing obstacles"));
-  if (unknown === "blocked") drawGrown(blocked, unknownBoxes, voxels, stage("Growing unknown space"));
+  const blocked = new BitGrid(frame.size), shape = new Clearance({ ...sizes, frame });
+  drawGrown(blocked, occupiedBoxes, shape, stage("Growing obstacles"));
+  if (unknown === "blocked") drawGrown(blocked, unknownBoxes, shape, stage("Growing unknown space"));
 
   const paper = lean ? noPaperCells() : cutPaperCells(blocked, scratch, stage);
   const searchCells = coverWithBoxes(scratch.copyFrom(blocked), { onShare: stage("Cutting search cells") });
 
-  const graph = { frame, bounds, clearance, unknown, georeference, ...paper, searchCells, occupiedBoxes, unknownBoxes };
+  const graph = { frame, bounds, ...sizes, unknown, georeference, ...paper, searchCells, occupiedBoxes, unknownBoxes };
   const landmarks = measureLandmarks(graph, stage("Measuring landmarks"));
   return landmarks ? { ...graph, landmarks } : graph;
 }

@@ -128,3 +128,24 @@ export class BallRegion implements Region {
     return squared <= this.radius * this.radius;
   }
 }
+
+/** What is near a box of whole voxels, by one measure to its sides and another above and below. */
+export class NearBoxRegion implements Region {
+  readonly #box = new Int32Array(6);
+
+  /** With a `squaredSideGap` of -1, a box that only touches a side is not near. */
+  constructor(readonly squaredSideGap: number, readonly layers: number) {}
+
+  around(boxes: Boxes, at: number): this {
+    for (let i = 0; i < 6; i++) this.#box[i] = boxes[at + i];
+    return this;
+  }
+
+  meets(boxes: Boxes, at: number): boolean {
+    const box = this.#box;
+    if (boxes[at + 2] >= box[5] + this.layers || boxes[at + 5] <= box[2] - this.layers) return false;
+    const x = Math.max(boxes[at] - box[3], box[0] - boxes[at + 3]);
+    const y = Math.max(boxes[at + 1] - box[4], box[1] - boxes[at + 4]);
+    return (x < 0 && y < 0) || Math.max(x, 0) ** 2 + Math.max(y, 0) ** 2 <= this.squaredSideGap;
+  }
+}

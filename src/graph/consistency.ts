@@ -1,8 +1,9 @@
 import { boxCount, type Boxes, sharedFace, totalVolume } from "../geometry/boxes.ts";
 import { finestResolution, toVoxels } from "../geometry/grid-frame.ts";
-import { MAX_CLEARANCE, squaredGapWithin } from "../grid/clearance.ts";
+import { Clearance, MAX_CLEARANCE } from "../grid/clearance.ts";
 import { fitsGrid, MAX_REACH } from "../grid/grid-size.ts";
 import type { Point } from "../geometry/point.ts";
+import { NearBoxRegion } from "../geometry/regions.ts";
 import { Random } from "../support/random.ts";
 import { release } from "../support/release.ts";
 import { BoxIndex, TOUCHING } from "./box-index.ts";
@@ -73,7 +74,9 @@ export function blockingBoxes(graph: LeanGraph): Boxes[] {
 }
 
 /** The limits of a build. Past them arithmetic in metres loses the voxels, or work no longer fits the file's size. */
-function checkLimits({ frame: { size, resolution }, bounds, clearance }: LeanGraph): string | undefined {
+function checkLimits(graph: LeanGraph): string | undefined {
+  const { frame: { size, resolution }, bounds } = graph,
+    clearance = Math.max(graph.clearance, graph.verticalClearance ?? 0);
   if (!fitsGrid(size)) return "its grid has too many voxels";
   if ([...bounds.min, ...bounds.max].some((end) => Math.abs(end) > MAX_REACH)) return "its bounds reach too far";
   if (resolution < finestResolution(bounds)) return "its resolution is too fine for its coordinates";
@@ -184,10 +187,11 @@ function totalContactArea(cells: Boxes, edges: Uint32Array): number {
 
 /** The safety promise itself: all of the free space keeps the clearance. */
 function checkObstaclesAreOutside(graph: LeanGraph, index: BoxIndex): string | undefined {
-  const squaredGap = squaredGapWithin(graph.clearance / graph.frame.resolution), stop = (): boolean => true;
+  const clearance = new Clearance(graph), squaredGap = clearance.squaredSideGap(0), stop = (): boolean => true;
+  const near = new NearBoxRegion(squaredGap, clearance.verticalReach);
   for (const boxes of blockingBoxes(graph)) {
     for (let at = 0; at < boxes.length; at += 6) {
-      if (index.someNear(boxes, at, squaredGap, 0, stop)) {
+      if (clearance.isBall ? index.someNear(boxes, at, squaredGap, 0, stop) : index.some(near.around(boxes, at))) {
         return "a free cell is in an obstacle or within its clearance";
       }
     }

@@ -12,6 +12,8 @@ export interface GraphSummary {
   /** Voxels along each axis. */
   readonly size: Point;
   readonly clearance: number;
+  /** If the graph has one, `clearance` is to the sides, and this above and below. */
+  readonly verticalClearance?: number;
   readonly unknown: UnknownSpace;
   readonly georeference: Georeference | null;
   /** This and the next three are 0 in a lean graph. */
@@ -62,6 +64,7 @@ export function summariseLeanPart(graph: LeanGraph, labels: Uint32Array, paper: 
     resolution: graph.frame.resolution,
     size: [...graph.frame.size],
     clearance: graph.clearance,
+    ...graph.verticalClearance !== undefined && { verticalClearance: graph.verticalClearance },
     unknown: graph.unknown,
     georeference: structuredClone(graph.georeference),
     ...paper,

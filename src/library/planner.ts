@@ -71,7 +71,7 @@ export class Planner {
 
   constructor(graph: CellGraph, options: PlannerOptions = {}) {
     const airspace = new Airspace(graph, linkCells(graph.searchCells), POOLS.spareCells);
-    this.#map = { ...placeOf(graph), clearance: graph.clearance };
+    this.#map = { ...placeOf(graph), clearance: graph.clearance, verticalClearance: graph.verticalClearance };
     this.#wording = options[WORDING] ?? {};
     this.#clock = options.clock ?? (() => performance.now());
     this.#scheduler = makeScheduler(airspace, POOLS, this.#clock, {

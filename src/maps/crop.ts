@@ -6,8 +6,9 @@ import type { VoxelMap } from "../grid/voxel-map.ts";
 import { invalidMap, type ReadSettings } from "./reader.ts";
 
 /** The box grown by a margin on every side. */
-export function grownBy({ min, max }: Box, margin: number): Box {
-  return { min: pointOf((axis) => min[axis] - margin), max: pointOf((axis) => max[axis] + margin) };
+export function grownBy({ min, max }: Box, margin: number, vertical: number = margin): Box {
+  const by = [margin, margin, vertical];
+  return { min: pointOf((axis) => min[axis] - by[axis]), max: pointOf((axis) => max[axis] + by[axis]) };
 }
 
 /** The part of a map's bounds in the window. @throws CellpathError `invalid_map` if there is none. */
@@ -58,23 +59,23 @@ export function roundedOut({ min, max }: Box, resolution: number): Box {
  * Cuts a map down to a box. What lies outside, but within the clearance, is moved onto the
  * nearest voxel inside, so that paths keep at least the clearance from it too.
  */
-export function cropMap(map: VoxelMap, crop: Box, clearance: number): VoxelMap {
+export function cropMap(map: VoxelMap, crop: Box, clearance: number, vertical: number = clearance): VoxelMap {
   const { resolution } = map.frame, low = toVoxels(map.frame, crop.min);
   // A map starts on a voxel's face, and rounding down would let paths out of the crop.
   const window = { min: pointOf((axis) => faceAt(map.frame, axis, Math.max(Math.ceil(low[axis]), 0))), max: crop.max };
   const { frame } = gridFor(map.bounds, resolution, { window }), bounds = keptPart(map.bounds, { window });
   const offset = pointOf((axis) => Math.round((frame.origin[axis] - map.frame.origin[axis]) / resolution));
-  const margin = Math.ceil(snapToFace(clearance / resolution));
+  const margin = pointOf((axis) => Math.ceil(snapToFace((axis < 2 ? clearance : vertical) / resolution)));
   const occupied = cropWithMargin(map.occupied, offset, frame.size, margin);
   const unknown = map.unknown && cropWithMargin(map.unknown, offset, frame.size, margin).subtract(occupied);
   return { ...map, frame, bounds, occupied, unknown };
 }
 
-function cropWithMargin(grid: BitGrid, offset: Point, size: Point, margin: number): BitGrid {
+function cropWithMargin(grid: BitGrid, offset: Point, size: Point, margin: Point): BitGrid {
   const kept = new BitGrid(size),
     inside = (axis: number, at: number): number => clamp(at - offset[axis], 0, size[axis] - 1);
-  const low = pointOf((axis) => Math.max(offset[axis] - margin, 0));
-  const high = pointOf((axis) => Math.min(offset[axis] + size[axis] + margin, grid.size[axis]));
+  const low = pointOf((axis) => Math.max(offset[axis] - margin[axis], 0));
+  const high = pointOf((axis) => Math.min(offset[axis] + size[axis] + margin[axis], grid.size[axis]));
   for (let z = low[2]; z < high[2]; z++) {
     for (let y = low[1]; y < high[1]; y++) {
       const row = inside(1, y), layer = inside(2, z);

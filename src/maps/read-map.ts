@@ -17,6 +17,7 @@ const OUTDOOR_HEADROOM = 20;
 
 export interface ReadMapOptions extends MapOptions {
   readonly clearance?: number;
+  readonly verticalClearance?: number;
   readonly onProgress?: Progress;
   /** Receives once how the file was read, as a `note`, and each `warning` that the reading may be wrong. */
   readonly onRemark?: (kind: "note" | "warning", text: string) => void;
@@ -43,7 +44,8 @@ export function parseMap(bytes: Uint8Array, options: ReadMapOptions = {}): Promi
 }
 
 async function readSource(file: MapSource, options: ReadMapOptions, path?: string): Promise<VoxelMap> {
-  const { crop, onProgress, onRemark, ...forReader } = options, { headroom, clearance = 0 } = options;
+  const { crop, onProgress, onRemark, ...forReader } = options,
+    { headroom, clearance = 0, verticalClearance = clearance } = options;
   if (options.resolution !== undefined) checkResolution(options.resolution);
   const report = (share: number): void => onProgress?.("Reading the map", share);
   report(0);
@@ -53,7 +55,7 @@ async function readSource(file: MapSource, options: ReadMapOptions, path?: strin
   const { isOutdoors, ...read } = await format.read(source, {
     ...forReader,
     path,
-    window: crop && grownBy(crop, clearance),
+    window: crop && grownBy(crop, clearance, verticalClearance),
     report,
     note: (phrase) => notes.push(phrase),
     warn: (message) => onRemark?.("warning", message),
@@ -63,8 +65,8 @@ async function readSource(file: MapSource, options: ReadMapOptions, path?: strin
     checkOriginDistance(read.bounds, (message) => onRemark?.("warning", message));
   }
   onRemark?.("note", notes.join("; "));
-  const cropped = crop ? cropMap(read, crop, clearance) : read;
-  const map = addHeadroom(cropped, headroom ?? (isOutdoors ? clearance + OUTDOOR_HEADROOM : 0), crop?.max[2]);
+  const cropped = crop ? cropMap(read, crop, clearance, verticalClearance) : read;
+  const map = addHeadroom(cropped, headroom ?? (isOutdoors ? verticalClearance + OUTDOOR_HEADROOM : 0), crop?.max[2]);
   return { ...map, georeference: read.georeference ?? options.georeference };
 }
 

@@ -9,8 +9,9 @@ import type { FormatOptions, MapOptions } from "./map-options.ts";
 export interface ReadSettings extends FormatOptions, Pick<MapOptions, "resolution" | "georeference" | "headroom"> {
   /** Of the file, for finding those that lie beside it. A map in memory has none. */
   readonly path?: string;
-  /** Metres. A reader does not apply it. */
+  /** Metres. A reader does not apply them. */
   readonly clearance?: number;
+  readonly verticalClearance?: number;
   /** The crop, with a margin for the clearance. Nothing outside it is needed; `gridFor` applies it. */
   readonly window?: Box;
   /** Receives the finished share of the file, from 0 to 1. */

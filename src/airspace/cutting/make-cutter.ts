@@ -5,7 +5,7 @@ import { clamp, type Point } from "../../geometry/point.ts";
 import { sortInSlices } from "../../graph/box-index.ts";
 import { addCover } from "../../graph/cover.ts";
 import { BitGrid } from "../../grid/bit-grid.ts";
-import { drawGrown, drawGrownLayer, squaredGapWithin } from "../../grid/clearance.ts";
+import { Clearance, drawGrown, drawGrownLayer } from "../../grid/clearance.ts";
 import { drawEnclosed, drawOverlapped, voxelRange } from "../../grid/draw-outline.ts";
 import { CellpathError } from "../../support/errors.ts";
 import type { Sliced } from "../../support/sliced.ts";
@@ -33,9 +33,13 @@ interface Window {
  *
  * @throws CellpathError `too_large` if its outline takes more than `maxGaps` boxes.
  */
-export function* cutterFor(shape: Shape, frame: GridFrame, clearance: number, maxGaps: number): Sliced<Cutter | null> {
-  const squaredGap = squaredGapWithin(clearance / frame.resolution);
-  const reach = squaredGap < 0 ? 0 : Math.floor(Math.sqrt(squaredGap)) + 1;
+export function* cutterFor(
+  shape: Shape,
+  frame: GridFrame,
+  clearance: Clearance,
+  maxGaps: number,
+): Sliced<Cutter | null> {
+  const { sideReach, verticalReach } = clearance, reach = [sideReach, sideReach, verticalReach];
   const { outline: metres, minZ, maxZ } = columnOf(shape), outline = outlineInVoxels(metres, frame, 0, 0);
   const [left, near, right, far] = extentOf(outline);
   const heights = [minZ, maxZ].map((z) => snapToFace((z - frame.origin[2]) / frame.resolution));
@@ -44,14 +48,14 @@ export function* cutterFor(shape: Shape, frame: GridFrame, clearance: number, ma
     low === high && low === frame.size[axis] ? [low - 1, low] : voxelRange(low, high)
   );
   const hull = [0, 1, 2, 3, 4, 5].map((i) =>
-    clamp(i < 3 ? ranges[i][0] - reach : ranges[i - 3][1] + reach, 0, frame.size[i % 3])
+    clamp(i < 3 ? ranges[i][0] - reach[i] : ranges[i - 3][1] + reach[i - 3], 0, frame.size[i % 3])
   );
   if (hull[0] >= hull[3] || hull[1] >= hull[4] || hull[2] >= hull[5]) return null;
-  const hasSharpCorners = reach === 0 || 3 * (reach - 1) * (reach - 1) <= squaredGap;
+  const hasSharpCorners = sideReach === 0 || 2 * (sideReach - 1) ** 2 <= clearance.squaredSideGap(verticalReach);
   const fillsMap = ranges.every(([low, high], axis) => low <= 0 && high >= frame.size[axis]);
   if (shape.box && (hasSharpCorners || fillsMap)) return new Cutter(hull, new Uint16Array());
 
-  const window = windowAround(hull, reach), drawn = new BitGrid(window.size);
+  const window = windowAround(hull, sideReach), drawn = new BitGrid(window.size);
   if (!shape.box) yield* drawOverlapped(drawn, outlineInVoxels(metres, frame, window.x, window.y));
   else {
     const [x0, x1] = ranges[0].map((x) => clamp(x - window.x, 0, window.size[0]));
@@ -63,16 +67,16 @@ export function* cutterFor(shape: Shape, frame: GridFrame, clearance: number, ma
   // A layer above the shape is the same as the one as far below it.
   const layers = new Map<number, Boxes>();
   // Layers that are alike share their boxes. Most are: all beside the shape, and the first above and below it.
-  let layer: Boxes | null = null, layerStart = hull[2], layerGap = -1;
+  let layer: Boxes | null = null, layerStart = hull[2], layerGap = NaN;
   for (let z = hull[2]; z <= hull[5]; z++) {
-    const gapZ = Math.max(bottom - 1 - z, z - top, 0);
-    if (gapZ === layerGap && z < hull[5]) continue;
+    const squaredGap = clearance.squaredSideGap(Math.max(bottom - z, z + 1 - top, 0));
+    if (squaredGap === layerGap && z < hull[5]) continue;
     yield;
-    if (z < hull[5] && !layers.has(gapZ)) {
-      layers.set(gapZ, yield* freeAround(footprint, window, squaredGap < 0 ? -1 : squaredGap - gapZ * gapZ, maxGaps));
+    if (z < hull[5] && !layers.has(squaredGap)) {
+      layers.set(squaredGap, yield* freeAround(footprint, window, squaredGap, maxGaps));
     }
-    const next = z < hull[5] ? layers.get(gapZ)! : null;
-    layerGap = gapZ;
+    const next = z < hull[5] ? layers.get(squaredGap)! : null;
+    layerGap = squaredGap;
     if (layer && next && layer.length === next.length && layer.every((value, i) => value === next[i])) continue;
     if (layer) extrude(layer, window, hull.with(2, layerStart).with(5, z), gaps);
     if (gaps.count > maxGaps) throw outOfCells();
@@ -133,8 +137,9 @@ function* freeAround(footprint: Boxes, window: Window, squaredGap: number, most:
   const blocked = new BitGrid(window.size), clearance = squaredGap < 0 ? 0 : Math.sqrt(squaredGap + 0.5);
   const isWhole = clearance > 0 && VOXELS_PER_RECTANGLE * footprint.length / 6 > window.size[0] * window.size[1];
   const drawn = isWhole ? new BitGrid(window.size) : blocked, step = 6 * RECTANGLES_PER_SLICE;
+  const disc = new Clearance({ clearance: isWhole ? 0 : clearance, verticalClearance: 0, frame: { resolution: 1 } });
   for (let at = 0; at < footprint.length; at += step, yield) {
-    drawGrown(drawn, footprint.subarray(at, at + step), isWhole ? 0 : clearance);
+    drawGrown(drawn, footprint.subarray(at, at + step), disc);
   }
   if (isWhole) yield* drawGrownLayer(blocked, drawn, clearance);
   return yield* rectanglesIn(blocked, most);

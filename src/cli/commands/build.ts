@@ -26,6 +26,11 @@ export function addBuild(program: Command): void {
     .requiredOption("-o, --output <FILE>", "the graph file to write")
     .option("--resolution <M>", "metres per voxel (default: the map's own, or one that suits it)", parseNumber)
     .option("--clearance <M>", "metres that paths keep from obstacles (default: 0, so they may touch)", parseNumber)
+    .option(
+      "--vertical-clearance <M>",
+      "metres above and below, with --clearance to the sides (default: a ball)",
+      parseNumber,
+    )
     .addOption(
       new Option("--unknown <KIND>", "space that the map never saw").choices(["blocked", "free"]).default("blocked"),
     );
@@ -85,8 +90,11 @@ async function build(map: string, { output, origin, memoryMb, ...options }: Buil
   if (refusal) tell(`warning: ${refusal.message}`);
 }
 
-function* warningsAbout({ clearance, unknown, unknownVoxels, freeVoxels, size }: GraphSummary): Generator<string> {
-  if (clearance === 0) {
+function* warningsAbout(summary: GraphSummary): Generator<string> {
+  const { clearance, verticalClearance, unknown, unknownVoxels, freeVoxels, size } = summary;
+  if (verticalClearance === 0) {
+    yield "With no vertical clearance, paths may touch floors and ceilings. Allow for half the vehicle's height.";
+  } else if (clearance === 0) {
     yield "With no clearance, paths may touch obstacles. Set --clearance to the vehicle's radius plus a margin.";
   }
   const unknownShare = unknownVoxels / (size[0] * size[1] * size[2]);

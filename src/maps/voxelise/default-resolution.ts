@@ -21,7 +21,9 @@ export function affordableResolution(box: Box, finest: number, mostColumns: numb
 }
 
 /** Says nothing if the user gave the resolution. */
-export function warnOfCoarseDefault(chosen: number, { resolution, clearance = 0, warn }: ReadSettings): void {
+export function warnOfCoarseDefault(chosen: number, settings: ReadSettings): void {
+  const { resolution, clearance: side = 0, verticalClearance, warn } = settings;
+  const clearance = Math.min(side, verticalClearance || side);
   if (resolution !== undefined || clearance === 0 || chosen < COARSE_VOXEL * clearance) return;
   warn(
     `The voxels chosen for it are ${chosen} m, far more than the clearance of ${clearance} m, so gaps that the ` +

@@ -1,6 +1,7 @@
 // A mission's take-off and landing. Points are in the map's frame.
 import { toMetres, toVoxels } from "../../geometry/grid-frame.ts";
 import type { Point } from "../../geometry/point.ts";
+import { verticalClearanceOf } from "../../grid/clearance.ts";
 import { checkClimb } from "../../planning/endpoints/climb.ts";
 import { blockersOf, isClearLeg, marginAt } from "../../planning/endpoints/escape.ts";
 import { runAround, runsAt } from "../../planning/endpoints/ground.ts";
@@ -89,9 +90,9 @@ export function* checkTakeoff(airspace: Airspace, home: Point, job: MissionJob):
 
 /** Where a vehicle at home comes out of the voxel that it stands in. */
 function surfaceAtHome(airspace: Airspace, home: Point, mayCrossUnknown: boolean): Point {
-  const { frame, bounds: { min, max }, clearance } = airspace.graph, [x, y, z] = toVoxels(frame, home);
+  const { frame, bounds: { min, max } } = airspace.graph, [x, y, z] = toVoxels(frame, home);
   // A map with no ground of its own may begin a little above the real one.
-  const lowest = -1 - Math.ceil(clearance / frame.resolution - 1e-9);
+  const lowest = -1 - Math.ceil(verticalClearanceOf(airspace.graph) / frame.resolution - 1e-9);
   if (z < lowest || [0, 1].some((axis) => home[axis] < min[axis] || home[axis] > max[axis])) {
     throw badClimb(message`starts outside the map, at ${mapPoint(home)}`);
   }

@@ -2,6 +2,7 @@ import * as v from "../../deps/valibot.ts";
 import type { Georeference } from "../../frames/georeference.ts";
 import type { Box, Point } from "../../geometry/point.ts";
 import { type Autopilot, AUTOPILOTS } from "../../frames/ned.ts";
+import type { ClearanceSizes } from "../../grid/clearance.ts";
 import type { Plan } from "../../planning/request/plan.ts";
 import { PointSchema } from "../../geometry/schemas.ts";
 import { CellpathError } from "../../support/errors.ts";
@@ -38,9 +39,8 @@ export interface MissionOptions {
 }
 
 /** What a mission needs to know of a graph. */
-export interface MissionMap {
+export interface MissionMap extends ClearanceSizes {
   readonly georeference: Georeference | null;
-  readonly clearance: number;
   readonly bounds: Box;
 }
 

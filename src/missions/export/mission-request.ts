@@ -47,7 +47,8 @@ export class FramedMission {
     const schema = typeof request === "object" && request && "waypoints" in request ? FromPath : FromPlan;
     const { options, others: route } = splitOptions(validate(schema, withoutAntimeridian(request, map), "the request"));
     const frame = this.frame = new Frame(route, map);
-    this.#map = { georeference: map.georeference, clearance: map.clearance, bounds: map.bounds };
+    const { georeference, clearance, verticalClearance, bounds } = map;
+    this.#map = { georeference, clearance, verticalClearance, bounds };
     this.#options = { ...options, home: options.home && frame.visitToMap(options.home, "home") };
     this.#limits = { ...limitsInMap(frame, route), keep: pathInMap(frame, route.via ?? [], "via") };
     if ("waypoints" in route) this.#waypoints = pathInMap(frame, route.waypoints, "waypoints");

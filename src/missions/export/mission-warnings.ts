@@ -1,3 +1,4 @@
+import { leastClearanceOf, nameLeastClearance } from "../../grid/clearance.ts";
 import { aboutFloor } from "../../planning/endpoints/floor-warning.ts";
 import { field, joined, type Message, message } from "../../support/message.ts";
 import { aboutLimits } from "../formats/autopilot-limits.ts";
@@ -34,9 +35,10 @@ export function warningsFor(draft: Draft): Message[] {
 }
 
 function* aboutCorners({ map, options, cut, corners }: Draft): Iterable<Message> {
-  if (map.clearance === 0) {
-    yield "The graph has no clearance, so the path may touch obstacles and any error in flight is a collision. " +
-      "Build it with --clearance.";
+  if (leastClearanceOf(map) === 0) {
+    const [what, flag] = nameLeastClearance(map);
+    yield `The graph has no ${what}, so the path may touch obstacles and any error in flight is a collision. ` +
+      `Build it with ${flag}.`;
     return;
   }
   // A vehicle is at rest at either end in any case.
@@ -52,29 +54,29 @@ function* aboutCorners({ map, options, cut, corners }: Draft): Iterable<Message>
     )
     : joined(
       `${stops}, where even a radius of ${LEAST_RADIUS} m could take it more than ${cut} m from the path. `,
-      message`To fly through, build with more clearance${
+      message`To fly through, build with more ${nameLeastClearance(map)[0]}${
         options.cornerShare < 1 ? message` or raise ${field("cornerShare")}` : ""
       }.`,
     );
 }
 
 function* aboutSpeed({ map, given, options, cut, safeSpeed }: Draft): Iterable<Message> {
-  if (safeSpeed === (given.cruiseSpeed ?? options.cruiseSpeed) || map.clearance === 0) return;
+  if (safeSpeed === (given.cruiseSpeed ?? options.cruiseSpeed) || leastClearanceOf(map) === 0) return;
   const risk = `PX4 could leave the path by more than ${cut} m`;
   yield given.cruiseSpeed === undefined
     ? joined(
       `At its default speed of ${options.cruiseSpeed} m/s, ${risk}. `,
-      message`Set ${field("cruiseSpeed")} to ${safeSpeed} or less, or build with more clearance.`,
+      message`Set ${field("cruiseSpeed")} to ${safeSpeed} or less, or build with more ${nameLeastClearance(map)[0]}.`,
     )
     : joined(
       message`${field("cruiseSpeed")} was lowered to ${safeSpeed} m/s, as ${risk} while it gained more speed. `,
-      "To fly faster, build with more clearance.",
+      `To fly faster, build with more ${nameLeastClearance(map)[0]}.`,
     );
 }
 
 /** No radius or hold keeps PX4 exactly on a leg. */
 function* aboutDrift({ map, options, cut, corners }: Draft): Iterable<Message> {
-  if (options.autopilot !== "px4" || map.clearance === 0) return;
+  if (options.autopilot !== "px4" || leastClearanceOf(map) === 0) return;
   if (cut < PX4_DRIFT) {
     yield `PX4 may drift about ${PX4_DRIFT} m from a leg even at a low speed, and only ${cut} m are allowed for. ` +
       "Check that the rest of the clearance covers that, or build with more.";

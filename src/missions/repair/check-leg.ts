@@ -1,5 +1,6 @@
 import type { Circle } from "../../geometry/outline.ts";
 import { along, clamp, type Point } from "../../geometry/point.ts";
+import { verticalClearanceOf } from "../../grid/clearance.ts";
 import { checkClimb } from "../../planning/endpoints/climb.ts";
 import type { Airspace } from "../../airspace/airspace.ts";
 import { runToEnd } from "../../support/sliced.ts";
@@ -83,7 +84,7 @@ function checkCircle(site: Site, { start, end, doubt }: Stretch, circle: Circle)
  * provided that the surface is where the mission expects it, and not a roof over that place.
  */
 function checkNearGround(site: Site, air: Point, ground: Point, { kind, doubt }: Stretch): Verdict {
-  const { airspace } = site, { bounds, clearance, frame: { resolution } } = airspace.graph;
+  const { airspace } = site, { bounds, frame: { resolution } } = airspace.graph;
   const breach = findBreach(site, [air, ground]),
     [x, y, expected] = ground,
     tolerance = resolution + GROUND_TOLERANCE;
@@ -106,7 +107,7 @@ function checkNearGround(site: Site, air: Point, ground: Point, { kind, doubt }:
   const free = climb?.free && !climb.fault && climb.wallGap === null && climb.free[2] <= air[2]
     ? climb.free[2]
     : -Infinity;
-  const depth = clamp(Math.max(surface + clearance + tolerance, free) - bottom, 0, height);
+  const depth = clamp(Math.max(surface + verticalClearanceOf(airspace.graph) + tolerance, free) - bottom, 0, height);
   const low = along(foot, air, depth / height || 0);
   const hazard = (depth < height || depth === 0 ? findHazard(airspace, isClimb ? [low, air] : [air, low]) : null) ??
     (depth > 0 ? findContact(airspace, low, foot) : null) ??

@@ -5,6 +5,7 @@ import { checkLeg, findBreach, findViolation, type Verdict } from "./check-leg.t
 import { COMMAND, hasPlace, isJump } from "../formats/commands.ts";
 import type { Detour } from "./detours.ts";
 import type { RepairContext } from "./context.ts";
+import { leastClearanceOf, nameLeastClearance } from "../../grid/clearance.ts";
 import { isTakeOff } from "./moves.ts";
 import { formatPlace, type LegReport } from "./report.ts";
 import type { MissionLeg } from "./trace-legs.ts";
@@ -57,7 +58,7 @@ export function assumptions(
   isAutopilotAssumed: boolean,
   hasDetours: boolean,
 ): string[] {
-  const warnings: string[] = [], { clearance } = site.airspace.graph;
+  const warnings: string[] = [], { graph } = site.airspace;
   const differs = mission.items.some((item) => isTakeOff(item) && (item.params[4] || item.params[5]));
   if (isAutopilotAssumed && (differs || hasDetours)) {
     warnings.push(
@@ -90,8 +91,9 @@ export function assumptions(
     );
   }
   for (const { name, warning } of mission.zones) if (warning) warnings.push(`T${name.slice(1)} ${warning}`);
-  if (clearance === 0) {
-    warnings.push("The graph has no clearance, so a safe leg may touch obstacles. Build it with --clearance.");
+  if (leastClearanceOf(graph) === 0) {
+    const [what, flag] = nameLeastClearance(graph);
+    warnings.push(`The graph has no ${what}, so a safe leg may touch obstacles. Build it with ${flag}.`);
   }
   return warnings;
 }

@@ -4,6 +4,7 @@ import { withDefaults } from "../export/mission-options.ts";
 import { checkLeg, isKnown, type Verdict } from "./check-leg.ts";
 import { findDetours } from "./detours.ts";
 import { assumptions, limitWarnings, reportLeg, returnWarning } from "./explain.ts";
+import { leastClearanceOf } from "../../grid/clearance.ts";
 import { insertionsFor } from "./insertions.ts";
 import type { PlanFunction, RepairContext } from "./context.ts";
 import type { NamedZone, ParsedMission } from "../formats/parsed-mission.ts";
@@ -51,7 +52,7 @@ export function repairMission(
   const usual = mission.format === "plan" ? "px4" : "ardupilot";
   const flight: Flight = { globe, home, autopilot: autopilot ?? usual, vehicle: mission.vehicle, nameOf };
   const { cornerShare, autopilotRadius, cruiseSpeed } = withDefaults(options);
-  const cut = cornerShare * airspace.graph.clearance;
+  const cut = cornerShare * leastClearanceOf(airspace.graph);
   const cornering = { autopilots: autopilot ? [autopilot] : AUTOPILOTS, autopilotRadius, cut, cruiseSpeed };
   const context: RepairContext = { mission, flight, site, cornering, plan, georeference, budgetMs };
 

@@ -2,6 +2,7 @@ import { toVoxels } from "../../geometry/grid-frame.ts";
 import { distance, type Point, pointOf } from "../../geometry/point.ts";
 import { BoxRegion } from "../../geometry/regions.ts";
 import type { BoxIndex } from "../../graph/box-index.ts";
+import { describeClearance } from "../../grid/clearance.ts";
 import { CellpathError, type ErrorDetails } from "../../support/errors.ts";
 import { field, mapPoint, type Message, message } from "../../support/message.ts";
 import { groundOver } from "./ground.ts";
@@ -43,7 +44,7 @@ export function blockedError(
 }
 
 function findCause(airspace: Airspace, metres: Point): { details: ErrorDetails; where: Message } {
-  const { frame, clearance } = airspace.graph, point = toVoxels(frame, metres), keepOuts = [...airspace.keepOuts];
+  const { frame } = airspace.graph, point = toVoxels(frame, metres), keepOuts = [...airspace.keepOuts];
   if (airspace.live.cellsAt(point).length > 0) {
     const where = message`outside the request's ${field("minZ")}, ${field("maxZ")} or fence, or on their very edge`;
     return { details: { reason: "limits" }, where };
@@ -67,6 +68,6 @@ function findCause(airspace: Airspace, metres: Point): { details: ErrorDetails; 
   const of = near ? `the keep-out "${near}"` : hasUnknown ? "an obstacle or unknown space" : "an obstacle";
   return {
     details: { reason: "clearance", ...near ? { keepOut: near } : {} },
-    where: `within the clearance of ${of} (${clearance} m, rounded out to whole voxels)`,
+    where: `within the clearance of ${of} (${describeClearance(airspace.graph)}, rounded out to whole voxels)`,
   };
 }

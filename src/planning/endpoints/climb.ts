@@ -1,5 +1,6 @@
 import { toMetres, toVoxels } from "../../geometry/grid-frame.ts";
 import type { Point } from "../../geometry/point.ts";
+import { verticalClearanceOf } from "../../grid/clearance.ts";
 import type { Sliced } from "../../support/sliced.ts";
 import { blockersOf, isClearLeg } from "./escape.ts";
 import { findOverhang, freeAbove, gapsBeside, inColumn, runsAt } from "./ground.ts";
@@ -34,7 +35,7 @@ export function* checkClimb(
   const freeHeight = freeAbove(new Constraints(airspace.live), start)?.point[2],
     end: Point = [x, y, Math.min(freeHeight ?? top, top)];
   const at = (z: number): Point => [surface[0], surface[1], toMetres(frame, [0, 0, z])[2]];
-  const clearLayer = Math.ceil(clearance / frame.resolution - 1e-9);
+  const clearLayer = Math.ceil(verticalClearanceOf(airspace.graph) / frame.resolution - 1e-9);
   const free = freeHeight === undefined ? null : at(freeHeight);
   const gap = leastWallGap(gapsBeside(blockers, foot, end), clearance / frame.resolution);
   const climb = { free, wallGap: gap === null ? null : gap * frame.resolution };

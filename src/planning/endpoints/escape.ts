@@ -1,7 +1,9 @@
 // The leg from a blocked start to free space. Everything is in voxels.
+import type { Boxes } from "../../geometry/boxes.ts";
 import { toMetres } from "../../geometry/grid-frame.ts";
 import { along, clamp, distance, type Point, pointOf } from "../../geometry/point.ts";
 import { BallRegion, BoxRegion, type Region, SegmentRegion } from "../../geometry/regions.ts";
+import { verticalClearanceOf } from "../../grid/clearance.ts";
 import type { Sliced } from "../../support/sliced.ts";
 import type { End } from "../search/any-angle-search.ts";
 import { findOverhang, freeAbove, groundOver, inColumn, type Solids } from "./ground.ts";
@@ -73,13 +75,13 @@ export function* findWayOut(
   }
 }
 
-/** Whether a leg keeps `margin` from the ungrown obstacles and unknown space, and touches no keep-out. */
-export function isClearLeg(blockers: Blockers, from: Point, to: Point, margin = 0): boolean {
-  return !meetsSolid(blockers, innerPart(from, to, margin)) && !touchesKeepOut(blockers, from, to);
+/** Whether a leg keeps a share of the clearance from the ungrown obstacles and unknown space, and touches no keep-out. */
+export function isClearLeg(blockers: Blockers, from: Point, to: Point, share = 0): boolean {
+  return !meetsSolid(blockers, widened(blockers, innerPart(from, to), share)) && !touchesKeepOut(blockers, from, to);
 }
 
 export function crossesUnknown({ unknown }: Solids, from: Point, to: Point): boolean {
-  return !!unknown?.some(innerPart(from, to, 0));
+  return !!unknown?.some(innerPart(from, to));
 }
 
 export function touchesKeepOut({ graph, keepOuts }: Blockers, from: Point, to: Point): boolean {
@@ -88,13 +90,26 @@ export function touchesKeepOut({ graph, keepOuts }: Blockers, from: Point, to: P
   return keepOuts.values().some(({ shape }) => touchesShape(shape, a, b));
 }
 
-/** Up to half the room that the point has now. Without it, a way out could squeeze through any crack. */
+/** Up to half the share of the clearance that a point has now, or a way out could squeeze through any crack. */
 export function marginAt(solids: Solids, point: Point): number {
-  const cube = new BoxRegion();
-  for (let room = solids.graph.clearance / solids.graph.frame.resolution; room > 0.01; room /= 2) {
-    if (!meetsSolid(solids, cube.around([...point, ...point], 0, room))) return room / 2;
+  const { graph } = solids, voxels = Math.max(graph.clearance, verticalClearanceOf(graph)) / graph.frame.resolution;
+  for (let share = 1; share * voxels > 0.01; share /= 2) {
+    if (!meetsSolid(solids, widened(solids, new BoxRegion().atPoint(point), share))) return share / 2;
   }
   return 0;
+}
+
+/** A region that is larger along each axis by a share of the clearance. */
+function widened({ graph }: Solids, region: Region, share: number): Region {
+  if (share === 0) return region;
+  const { clearance, frame } = graph, grown = new Float64Array(6);
+  const by = [clearance, clearance, verticalClearanceOf(graph)].map((metres) => share * metres / frame.resolution);
+  return {
+    meets(boxes, at) {
+      for (let i = 0; i < 6; i++) grown[i] = boxes[at + i] + (i < 3 ? -by[i] : by[i - 3]);
+      return region.meets(grown as ArrayLike<number> as Boxes, 0);
+    },
+  };
 }
 
 /** Raises the end of a leg from under the ground's surface until the leg comes out within its start's column. */
@@ -115,7 +130,7 @@ function liftsOff(blockers: Blockers, from: Point, ground: number, to: Point): b
   const [x, y] = along(inside, end, (ground - from[2]) / (to[2] - from[2])), foot: Point = [x, y, ground];
   if (Math.floor(x) !== Math.floor(inside[0]) || Math.floor(y) !== Math.floor(inside[1])) return false;
   return to[2] === ground ||
-    (!meetsSolid(blockers, innerPart(foot, end, 0)) && findOverhang(blockers, foot, end) === null);
+    (!meetsSolid(blockers, innerPart(foot, end)) && findOverhang(blockers, foot, end) === null);
 }
 
 /** Where a leg out of the ground comes from. With no clearance it ends on the surface, so a point above that is used. */
@@ -131,8 +146,8 @@ function entersCell(solids: Solids, constraints: Constraints, from: Point, { poi
   return !meetsSolid(solids, new SegmentRegion(0).between(justAfter(point, from), inside));
 }
 
-function innerPart(from: Point, to: Point, margin: number): Region {
-  return new SegmentRegion(margin).between(justAfter(from, to), justAfter(to, from));
+function innerPart(from: Point, to: Point): Region {
+  return new SegmentRegion(0).between(justAfter(from, to), justAfter(to, from));
 }
 
 function justAfter(from: Point, to: Point): Point {

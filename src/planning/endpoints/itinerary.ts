@@ -1,6 +1,7 @@
 import { sharedFace } from "../../geometry/boxes.ts";
 import { toVoxels } from "../../geometry/grid-frame.ts";
 import type { Point } from "../../geometry/point.ts";
+import { describeClearance, hasClearance } from "../../grid/clearance.ts";
 import { CellpathError } from "../../support/errors.ts";
 import { field, joined, mapPoint, type Message, message, remedy } from "../../support/message.ts";
 import type { Sliced } from "../../support/sliced.ts";
@@ -155,12 +156,12 @@ function unreachable(
   from: NamedPoint,
   to: NamedPoint,
 ): CellpathError {
-  const { clearance } = airspace.graph;
+  const { graph } = airspace;
   const remedies = joined(
     to.name === "goal" ? joined("Choose another goal", ASK_FOR_NEAREST) : "Choose another point",
     constraints.isSlab || query.fence ? message`, or widen ${field("minZ")}, ${field("maxZ")} or the fence` : "",
     airspace.keepOuts.size > 0 ? ", or remove a keep-out" : "",
-    clearance > 0 ? `, or build with a clearance below ${clearance} m` : "",
+    hasClearance(graph) ? `, or build with a clearance below ${describeClearance(graph)}` : "",
   );
   const [first, second] = [from, to].map(({ name, point }) => message`the ${name} ${mapPoint(point)}`);
   return new CellpathError("unreachable", message`No path exists: ${first} is closed off from ${second}. ${remedies}.`);

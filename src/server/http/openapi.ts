@@ -65,6 +65,7 @@ const MapSchema = v.object({
   resolution: v.number(),
   size: PointSchema,
   clearance: v.number(),
+  verticalClearance: v.optional(v.number()),
   unknown: v.picklist(["blocked", "free"]),
   georeference: v.nullable(
     v.object({

@@ -1,6 +1,7 @@
 // The page's entry: loads the map, and joins the panels to each other and to the view.
 import { boxCount } from "../../geometry/boxes.ts";
 import type { Box } from "../../geometry/point.ts";
+import { describeClearance, hasClearance } from "../../grid/clearance.ts";
 import { CellpathError, toFailure } from "../../support/errors.ts";
 import { tidy } from "../ticks.ts";
 import { callService } from "./client/api.ts";
@@ -110,11 +111,12 @@ function pathsOf({ all, chosen, path, replaced }: MethodRuns, map: CellMap): Pat
   };
 }
 
-function describe({ extent, frame: { resolution }, clearance, georeference, unknown, boxes }: CellMap): string {
+function describe(map: CellMap): string {
+  const { extent, frame: { resolution }, georeference, unknown, boxes } = map;
   return [
     `${extent.map((voxels) => tidy(Number((voxels * resolution).toFixed(2)))).join(" × ")} m`,
     `voxels of ${tidy(resolution)} m`,
-    clearance > 0 ? `clearance ${clearance} m` : "no clearance: paths may touch obstacles",
+    hasClearance(map) ? `clearance ${describeClearance(map)}` : "no clearance: paths may touch obstacles",
     ...unknown === "free" && boxes.unknownBoxes.length > 0 ? ["paths may cross unknown space"] : [],
     georeference
       ? `near ${georeference.latitude.toFixed(4)}°, ${georeference.longitude.toFixed(4)}°`

@@ -15,6 +15,7 @@ import type { CellGraph } from "../../graph/cell-graph.ts";
 import { columnOf, type Obstacle } from "../../airspace/keep-out.ts";
 import { COLOURS } from "../colours.ts";
 import { escapeMarkup } from "../escape-markup.ts";
+import { describeClearance, hasClearance } from "../../grid/clearance.ts";
 import { cutAlong, type Section, SHADES, type ViewAxes } from "./section.ts";
 import { ticksBetween } from "../ticks.ts";
 
@@ -75,7 +76,7 @@ export function drawPlanSvg(graph: CellGraph, waypoints: readonly Point[], obsta
   ];
 
   const topAt = 136, sideAt = Math.round(topAt + top.height + 88), height = Math.round(sideAt + profile.height + 58);
-  const title = `Path of ${pathLength(waypoints).toFixed(2)} m, with a clearance of ${graph.clearance} m`;
+  const title = `Path of ${pathLength(waypoints).toFixed(2)} m, with a clearance of ${describeClearance(graph)}`;
   const ends = [waypoints[0], waypoints.at(-1)!].map((end) => formatPoint(pointOf((axis) => rounded(end[axis], 3))));
   const stretched = stretch > 1 ? `, with heights stretched ${stretch} times` : "";
   return [
@@ -202,7 +203,7 @@ function drawLegend(graph: CellGraph, hasKeepOuts: boolean): string[] {
   const entries: [label: string, paint: string, isShown: boolean][] = [
     ["Obstacle", `fill="${FILLS.obstacle}"`, true],
     ["Below or behind", `fill="${FILLS.farObstacle}"`, true],
-    ["Clearance", `fill="${FILLS.clearance}"`, graph.clearance > 0],
+    ["Clearance", `fill="${FILLS.clearance}"`, hasClearance(graph)],
     ["Unknown, blocked", `fill="${FILLS.unknown}"`, hasUnknown && graph.unknown === "blocked"],
     ["Unknown, taken as free", `fill="${FILLS.unknownFree}"`, hasUnknown && graph.unknown === "free"],
     ["Keep-out", KEEP_OUT, hasKeepOuts],

@@ -1,12 +1,12 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { BitGrid } from "../../../src/grid/bit-grid.ts";
-import { drawGrown, squaredGapWithin } from "../../../src/grid/clearance.ts";
+import { Clearance, drawGrown, squaredGapWithin } from "../../../src/grid/clearance.ts";
 import { anyBoxIn, anySize, grown, pack, seeded, Voxels } from "../../helpers/voxels.ts";
 
-function drawn(size, boxes, clearance) {
+function drawn(size, boxes, clearance, verticalClearance) {
   const grid = new BitGrid(size);
-  drawGrown(grid, pack(boxes), clearance);
+  drawGrown(grid, pack(boxes), new Clearance({ clearance, verticalClearance, frame: { resolution: 1 } }));
   return new Voxels(size).map((_, x, y, z) => grid.get(x, y, z));
 }
 

@@ -224,10 +224,15 @@ function warnOfSteps({ steps }: PlacedCloud, { warn }: ReadSettings): void {
   );
 }
 
-function warnOfLeaks({ occupied, frame }: ReadMap, { clearance = 0, warn }: ReadSettings): void {
-  const sealing = sealingResolution(occupied, frame);
-  if (sealing === frame.resolution || (sealing !== undefined && clearance >= sealing)) return;
-  warn(leakWarning(frame.resolution, sealing));
+function warnOfLeaks({ occupied, frame }: ReadMap, settings: ReadSettings): void {
+  const { clearance = 0, verticalClearance = clearance, warn } = settings, sealing = sealingResolution(occupied, frame);
+  if (sealing === frame.resolution || (sealing !== undefined && Math.min(clearance, verticalClearance) >= sealing)) {
+    return;
+  }
+  warn(
+    leakWarning(frame.resolution, sealing) +
+      (verticalClearance < clearance ? " The same goes for --vertical-clearance." : ""),
+  );
 }
 
 function leakWarning(resolution: number, sealing: number | undefined): string {

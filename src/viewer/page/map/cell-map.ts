@@ -16,6 +16,7 @@ interface GraphFileContents extends GridFrame, Partial<Record<BoxField | "search
   readonly edges?: Uint8Array;
   readonly max: Point;
   readonly clearance: number;
+  readonly verticalClearance?: number;
   readonly unknown: UnknownSpace;
   readonly georeference: Georeference | null;
 }
@@ -29,6 +30,7 @@ export class CellMap {
   /** The map's high corner, in voxels. */
   readonly extent: Point;
   readonly clearance: number;
+  readonly verticalClearance: number | undefined;
   readonly unknown: UnknownSpace;
   readonly georeference: Georeference | null;
   readonly boxes: Readonly<Record<BoxField, Boxes>>;
@@ -46,6 +48,7 @@ export class CellMap {
     this.frame = { origin, resolution, size };
     this.extent = toVoxels(this.frame, contents.max);
     this.clearance = contents.clearance;
+    this.verticalClearance = contents.verticalClearance;
     this.unknown = contents.unknown;
     this.georeference = contents.georeference;
     this.boxes = {

@@ -1,4 +1,5 @@
 import { boxCount, totalVolume } from "../../../geometry/boxes.ts";
+import { hasClearance } from "../../../grid/clearance.ts";
 import { tidy } from "../../ticks.ts";
 import type { CellMap } from "../map/cell-map.ts";
 import { byId, field, showText } from "../dom.ts";
@@ -11,11 +12,12 @@ export function setUpLayersPanel(map: CellMap, view: MapView | null, top: number
   const share = (volume: number): string => volume ? `${Number((100 * volume / (x * y * z)).toPrecision(2))}%` : "none";
   const hasUnknown = unknownBoxes.length > 0;
   const aboutUnknown = share(totalVolume(unknownBoxes)) + (hasUnknown ? `, ${map.unknown}` : "");
+  const sizes = [map.clearance, map.verticalClearance].filter((metres) => metres !== undefined);
   const layers: [LayerName, about: string, exists: boolean, isShown: boolean][] = [
     ["obstacles", share(totalVolume(occupiedBoxes)), occupiedBoxes.length > 0, true],
     // Where nothing else bounds the free space, the unknown is all there is to see.
     ["unknown", aboutUnknown, hasUnknown, occupiedBoxes.length === 0],
-    ["clearance", map.clearance > 0 ? `${map.clearance} m` : "none", map.clearance > 0, false],
+    ["clearance", hasClearance(map) ? `${sizes.join(" / ")} m` : "none", hasClearance(map), false],
     ["free", fixed(boxCount(freeCells), 0), freeCells.length > 0, false],
     ["crossed", "", true, true],
   ];
