@@ -1,9 +1,11 @@
 // Stock Deno, from npm. To change the version, take each integrity value from `npm view NAME@VERSION dist.integrity`.
 import { createHash } from "node:crypto";
+import manifest from "../../package.json" with { type: "json" };
 import { ROOT } from "../program.ts";
 import { output } from "../task.ts";
 
-export const DENO_VERSION = "2.9.6";
+/** It is an optional dependency so that Deno, which also reads `package.json`, does not fetch itself. */
+export const DENO_VERSION: string = manifest.optionalDependencies.deno;
 
 const INTEGRITY = {
   "deno": "sha512-cr16GxYiUeH1juNvFTMOxt99V5QRVmANfy5UsZvE5hjC6P/o4Op/MBbRhLeBOL8WJpV6tr9hb+Kjb1MW0nEoVg==",

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
 import { VERSION } from "../../../src/support/version.ts";
 import { ROOT } from "../../../tasks/program.ts";
 import { DENO_VERSION, fileFromPackage } from "../../../tasks/release/deno-packages.ts";
@@ -28,6 +29,18 @@ Deno.test("a clone from a git URL installs and runs the demo", () =>
   withFolder(async (folder) => {
     await succeed(["git", "clone", "--quiet", "--depth=1", `file://${ROOT}`, `${folder}/clone`]);
     await assertInstallsAndRunsDemo(`${folder}/clone`, folder);
+  }));
+
+Deno.test("the source package holds all that its tasks need", () =>
+  withFolder(async (folder) => {
+    const project = await extractPackage(folder),
+      tracked = (await succeed(["git", "ls-files"], { cwd: ROOT })).trim().split("\n");
+    assert.deepEqual(tracked.filter((path) => !/(^|\/)\./.test(path) && !existsSync(`${project}/${path}`)), []);
+    const report = await succeed([DENO, "task", "test", "--filter", "older name"], {
+      cwd: project,
+      env: { NO_COLOR: "1" },
+    });
+    assert.match(report, /ok \| [1-9]\d* passed \| 0 failed/);
   }));
 
 Deno.test("another Deno project imports mod.ts with its types, plans and serves", () =>
