@@ -25,7 +25,7 @@ Deno.test("imports run one way through the layers, and only deps names packages"
   for (const file of sources) {
     assert.ok(LAYERS.includes(layerOf(file)), `${file} is in no layer`);
     for (const { target } of importsOf(file)) {
-      if (target.startsWith("node:") || target === "../deno.json") continue;
+      if (target.startsWith("node:") || target === "../package.json") continue;
       const isAllowed = LAYERS.includes(layerOf(target))
         ? LAYERS.indexOf(layerOf(target)) <= LAYERS.indexOf(layerOf(file))
         : layerOf(file) === "deps";

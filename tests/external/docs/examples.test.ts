@@ -29,7 +29,9 @@ function freePort() {
 async function prepare(folder) {
   const shim = `#!/bin/sh\nexec ${FROM_BUNDLE.map((word) => `'${word}'`).join(" ")} "$@"\n`;
   await Deno.writeTextFile(`${folder}/cellpath`, shim, { mode: 0o755 });
-  for (const name of ["examples", "mod.ts", "src", "deno.json"]) await Deno.symlink(ROOT + name, `${folder}/${name}`);
+  for (const name of ["examples", "mod.ts", "src", "deno.json", "package.json"]) {
+    await Deno.symlink(ROOT + name, `${folder}/${name}`);
+  }
   await run(FROM_BUNDLE, "city", "-o", `${folder}/city.json`);
   const flags = "--clearance 1 --georeference 47.3977,8.5456,488".split(" ");
   await run(FROM_BUNDLE, "build", `${folder}/city.json`, "-o", `${folder}/city.cellgraph`, ...flags);

@@ -1,20 +1,17 @@
 // Installs as a user with only Node and npm does, in an empty folder.
 import assert from "node:assert/strict";
-import { dirname } from "node:path";
 import { ROOT, startService } from "../../../tasks/program.ts";
 import { SOURCE_PACKAGE } from "../../../tasks/release/source-package.ts";
 import { attempt, post, QUERY, succeed, VERSION_LINE, withFolder } from "./support.ts";
 
-/** A folder for the user's work, whose own settings would break a program that read them, and a PATH with no Deno. */
+/** A folder for the user's work, whose own settings would break a program that read them, and no working Deno. */
 async function makeUser(folder) {
   const cwd = `${folder}/my work`, bin = `${folder}/path`;
   for (const path of [cwd, bin]) await Deno.mkdir(path);
-  for (const tool of ["node", "npm", "git", "sh"]) {
-    await Deno.symlink((await succeed(["sh", "-c", `command -v ${tool}`])).trim(), `${bin}/${tool}`);
-  }
+  await Deno.symlink("/bin/false", `${bin}/deno`);
   await Deno.writeTextFile(`${cwd}/deno.json`, "not JSON");
   await Deno.writeTextFile(`${cwd}/package.json`, '{"type": "commonjs"}');
-  return { cwd, env: { PATH: bin } };
+  return { cwd, env: { PATH: `${bin}:${Deno.env.get("PATH")}` } };
 }
 
 async function assertPlans(cellpath, user) {
@@ -55,6 +52,6 @@ Deno.test("npm installs a git URL globally, and its command plans", () =>
     const user = await makeUser(folder), cellpath = `${folder}/global/bin/cellpath`;
     const commit = (await succeed(["git", "rev-parse", "HEAD"], { cwd: ROOT })).trim();
     const url = `git+file://${ROOT}#${commit}`;
-    await succeed(["npm", "install", "--global", "--prefix", dirname(dirname(cellpath)), url], user);
+    await succeed(["npm", "install", "--global", "--prefix", `${folder}/global`, url], user);
     await assertPlans(cellpath, user);
   }));
