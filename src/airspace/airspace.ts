@@ -3,6 +3,7 @@ import { Clearance } from "../grid/clearance.ts";
 import { CellpathError } from "../support/errors.ts";
 import { release } from "../support/release.ts";
 import type { Sliced } from "../support/sliced.ts";
+import { BuiltZones } from "./built-zones.ts";
 import type { Links, OnboardGraph } from "./free-space.ts";
 import type { Cutter } from "./cutting/cutter.ts";
 import type { Shape } from "./keep-out.ts";
@@ -34,6 +35,7 @@ export class Airspace {
   /** Of the obstacles and the unknown space before they were grown. The second is null if unknown space is free. */
   readonly occupied: BoxIndex;
   readonly unknown: BoxIndex | null;
+  readonly zones: BuiltZones;
   revision = 0;
   #keepOuts: ReadonlyMap<string, KeepOut> = new Map();
   #drawnAhead = new Map<string, KeepOut>();
@@ -48,6 +50,7 @@ export class Airspace {
     this.live = new LiveSpace(graph, links, spareCells);
     this.occupied = new BoxIndex(graph.occupiedBoxes);
     this.unknown = graph.unknown === "blocked" ? new BoxIndex(graph.unknownBoxes) : null;
+    this.zones = new BuiltZones(graph);
     if (this.live.cells !== links.cells) release(...Object.values(links));
   }
 
@@ -122,7 +125,7 @@ export class Airspace {
   /** Frees its arrays, and with them those of the graph that it was made from. */
   dispose(): void {
     this.live.dispose();
-    for (const part of [this.#fencedSpace, this.occupied, this.unknown]) part?.dispose();
+    for (const part of [this.#fencedSpace, this.occupied, this.unknown, this.zones]) part?.dispose();
     release(...Object.values(this.graph));
   }
 

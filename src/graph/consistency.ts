@@ -10,6 +10,7 @@ import { BoxIndex, TOUCHING } from "./box-index.ts";
 import { type CellGraph, isLean, type LeanGraph, type PaperCells } from "./cell-graph.ts";
 import { classifyFaces, contactArea, MIXED, shareVolume, totalFaceArea } from "./faces.ts";
 import { landmarksLength } from "./landmarks.ts";
+import { checkZoneList } from "./zone-list.ts";
 
 /** A prime whose square is below 2^53, so that products stay exact. */
 const PRIME = 67_108_859;
@@ -56,9 +57,9 @@ export function checkPaperCells(paper: PaperCells, size: Point): string | undefi
 }
 
 function checkFields(graph: LeanGraph): string | undefined {
-  const { searchCells, occupiedBoxes, unknownBoxes } = graph;
-  return checkLimits(graph) ?? checkBounds(graph) ??
-    checkBoxes({ searchCells, occupiedBoxes, unknownBoxes }, graph.frame.size) ?? checkLandmarks(graph);
+  const { searchCells, occupiedBoxes, unknownBoxes, zoneBoxes = new Uint16Array() } = graph;
+  return checkLimits(graph) ?? checkBounds(graph) ?? checkZoneList(graph) ??
+    checkBoxes({ searchCells, occupiedBoxes, unknownBoxes, zoneBoxes }, graph.frame.size) ?? checkLandmarks(graph);
 }
 
 function checkSearchCells(graph: LeanGraph, otherItems: number): Contacts {
@@ -70,7 +71,8 @@ function checkSearchCells(graph: LeanGraph, otherItems: number): Contacts {
 
 /** The boxes that free cells must keep the clearance from. */
 export function blockingBoxes(graph: LeanGraph): Boxes[] {
-  return graph.unknown === "blocked" ? [graph.occupiedBoxes, graph.unknownBoxes] : [graph.occupiedBoxes];
+  const { occupiedBoxes, unknownBoxes, zoneBoxes } = graph;
+  return [occupiedBoxes, ...graph.unknown === "blocked" ? [unknownBoxes] : [], ...zoneBoxes ? [zoneBoxes] : []];
 }
 
 /** The limits of a build. Past them arithmetic in metres loses the voxels, or work no longer fits the file's size. */

@@ -1,5 +1,6 @@
 // What a graph may have besides its cells. The file's writer and reader and the service all follow these tables.
 import * as v from "../deps/valibot.ts";
+import type { Boxes } from "../geometry/boxes.ts";
 import type { Landmarks } from "./landmarks.ts";
 
 /** Each has the same key in the file, and is absent from both when it is not in use. */
@@ -8,6 +9,10 @@ export interface OptionalParts {
   readonly landmarks?: Landmarks;
   /** Metres above and below. With it the clearance is an upright cylinder, and without it a ball. */
   readonly verticalClearance?: number;
+  /** The zones that were given at the build, as JSON. `summariseGraph` gives it as an object. */
+  readonly zoneList?: Uint8Array;
+  /** The voxels of those zones before the clearance was applied, zone after zone. They may overlap. */
+  readonly zoneBoxes?: Boxes;
 }
 
 const metres = v.pipe(v.number(), v.finite(), v.minValue(0));
@@ -20,6 +25,8 @@ export const OPTIONAL_VALUES = {
 /** Typed arrays, which are stored as binaries and count against the service's memory. */
 export const OPTIONAL_ARRAYS = {
   landmarks: Uint16Array,
+  zoneList: Uint8Array,
+  zoneBoxes: Uint16Array,
 };
 
 export const OPTIONAL_ARRAY_NAMES = Object.keys(OPTIONAL_ARRAYS) as readonly (keyof typeof OPTIONAL_ARRAYS)[];
@@ -27,6 +34,7 @@ export const OPTIONAL_ARRAY_NAMES = Object.keys(OPTIONAL_ARRAYS) as readonly (ke
 /** A release that does not know one of these keys would misread the graph. */
 const FORMAT_4_KEYS: readonly (keyof OptionalParts)[] = [
   "verticalClearance",
+  "zoneBoxes",
 ];
 
 /** Of a graph, or of a file's contents. */

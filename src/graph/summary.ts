@@ -4,6 +4,7 @@ import type { Box, Point } from "../geometry/point.ts";
 import { release } from "../support/release.ts";
 import { findAdjacency, labelComponents, measureComponents } from "./adjacency.ts";
 import type { CellGraph, LeanGraph, UnknownSpace } from "./cell-graph.ts";
+import { type ZoneList, zoneListOf } from "./zone-list.ts";
 
 /** What `inspect --json` prints and `GET /v1/map` answers. Lengths are in metres. */
 export interface GraphSummary {
@@ -16,6 +17,8 @@ export interface GraphSummary {
   readonly verticalClearance?: number;
   readonly unknown: UnknownSpace;
   readonly georeference: Georeference | null;
+  /** If it was built with files of zones. */
+  readonly zones?: ZoneList;
   /** This and the next three are 0 in a lean graph. */
   readonly freeCells: number;
   readonly obstacleCells: number;
@@ -67,6 +70,7 @@ export function summariseLeanPart(graph: LeanGraph, labels: Uint32Array, paper: 
     ...graph.verticalClearance !== undefined && { verticalClearance: graph.verticalClearance },
     unknown: graph.unknown,
     georeference: structuredClone(graph.georeference),
+    ...graph.zoneList && { zones: zoneListOf(graph) },
     ...paper,
     searchCells: boxCount(graph.searchCells),
     components: volumes.length,

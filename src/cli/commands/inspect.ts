@@ -2,6 +2,7 @@ import type { Command } from "../../deps/commander.ts";
 import type { Georeference } from "../../frames/georeference.ts";
 import { formatPoint } from "../../geometry/point.ts";
 import type { GraphSummary } from "../../graph/summary.ts";
+import { describeZones } from "../../graph/zone-list.ts";
 import { describeClearance } from "../../grid/clearance.ts";
 import { grouped } from "../../support/counts.ts";
 import { CellpathError, quotePath } from "../../support/errors.ts";
@@ -45,6 +46,7 @@ export function describeGraph(graph: GraphSummary, source?: string): string {
     ["Occupied", `${grouped(graph.occupiedVoxels)} voxels (${share(graph.occupiedVoxels)})`],
     ["Unknown", graph.unknownVoxels > 0 && `${share(graph.unknownVoxels)}, taken as ${graph.unknown}`],
     ["Clearance", describeClearance(graph)],
+    ["Zones", graph.zones && describeZones(graph.zones)],
     ["Free space", `${share(graph.freeVoxels)}, in ${describeParts(graph)}`],
     ["Cells", isLean ? `${search}, and none of the paper's (lean)` : `${paper}, ${search}`],
     ["Edges", !isLean && `${grouped(graph.edges)}, of which ${grouped(graph.visibleEdges)} with complete visibility`],

@@ -2,7 +2,7 @@
 import { toMetres, toVoxels } from "../../geometry/grid-frame.ts";
 import type { Point } from "../../geometry/point.ts";
 import { verticalClearanceOf } from "../../grid/clearance.ts";
-import { checkClimb } from "../../planning/endpoints/climb.ts";
+import { blameKeepOut, checkClimb } from "../../planning/endpoints/climb.ts";
 import { blockersOf, isClearLeg, marginAt } from "../../planning/endpoints/escape.ts";
 import { runAround, runsAt } from "../../planning/endpoints/ground.ts";
 import type { Airspace } from "../../airspace/airspace.ts";
@@ -56,7 +56,7 @@ export function* checkTakeoff(airspace: Airspace, home: Point, job: MissionJob):
   const mayCrossUnknown = !!escape?.crossesUnknown, top: Point = [home[0], home[1], first[2]];
   const surface = surfaceAtHome(airspace, home, mayCrossUnknown);
   const { fault, free, wallGap } = yield* checkClimb(airspace, surface, top[2], mayCrossUnknown);
-  if (fault) throw badClimb(message`is not clear at ${mapPoint(fault)}`);
+  if (fault) throw badClimb(message`is not clear at ${mapPoint(fault)}${blameKeepOut(airspace, surface, top, fault)}`);
   const outside = limits.fence && new Perimeter(limits.fence).findExit(top, first);
   if (outside) {
     throw noTakeoff(
@@ -126,8 +126,9 @@ export function* checkLanding(airspace: Airspace, last: Point, { partial }: Miss
   if (height > z) throw noLanding(message`The goal ${mapPoint(last)} touches a wall. Choose a goal over open ground`);
   const { fault, wallGap } = yield* checkClimb(airspace, touchdown, last[2]);
   if (fault) {
+    const cause = blameKeepOut(airspace, touchdown, last, fault);
     throw noLanding(
-      message`The descent from the goal is not clear at ${mapPoint(fault)}. Choose a goal over open ground`,
+      message`The descent from the goal is not clear at ${mapPoint(fault)}${cause}. Choose a goal over open ground`,
     );
   }
   const isUneven = [[x - 1, y], [x + 1, y], [x, y - 1], [x, y + 1]]

@@ -1,7 +1,7 @@
 import type { Circle } from "../../geometry/outline.ts";
 import { along, clamp, type Point } from "../../geometry/point.ts";
 import { verticalClearanceOf } from "../../grid/clearance.ts";
-import { checkClimb } from "../../planning/endpoints/climb.ts";
+import { blameKeepOut, checkClimb } from "../../planning/endpoints/climb.ts";
 import type { Airspace } from "../../airspace/airspace.ts";
 import { runToEnd } from "../../support/sliced.ts";
 import type { Stretch } from "./moves.ts";
@@ -110,9 +110,13 @@ function checkNearGround(site: Site, air: Point, ground: Point, { kind, doubt }:
   const depth = clamp(Math.max(surface + verticalClearanceOf(airspace.graph) + tolerance, free) - bottom, 0, height);
   const low = along(foot, air, depth / height || 0);
   const hazard = (depth < height || depth === 0 ? findHazard(airspace, isClimb ? [low, air] : [air, low]) : null) ??
-    (depth > 0 ? findContact(airspace, low, foot) : null) ??
-    (climb?.fault ? { point: climb.fault, what: "passes under something that is within its clearance" } : null);
+    (depth > 0 ? findContact(airspace, low, foot) : null);
   if (hazard) return unsafe(hazard);
+  if (climb?.fault) {
+    const cause = blameKeepOut(airspace, foot, air, climb.fault);
+    const what = cause ? `is not clear${cause}` : "passes under something that is within its clearance";
+    return unsafe({ point: climb.fault, what });
+  }
   if (!isInMap(airspace, air) || !isInMap(airspace, ground, 2)) return unchecked(OFF_MAP);
   if (Math.max(surface, expected + tolerance) < bounds.min[2]) return unchecked("the ground there is below the map");
   if (depth === 0) return { status: "safe" };

@@ -5,6 +5,7 @@ import { BoxRegion } from "../../geometry/regions.ts";
 import { blockedError } from "../../planning/endpoints/blocked-point.ts";
 import { isClearLeg } from "../../planning/endpoints/escape.ts";
 import type { Airspace } from "../../airspace/airspace.ts";
+import { describeKeepOut, keepOutAt, keepOutTouching } from "../../airspace/find-keep-out.ts";
 import { findPathFault } from "../../airspace/path-check.ts";
 import { Constraints } from "../../planning/search/constraints.ts";
 
@@ -46,8 +47,12 @@ export function findHazard(airspace: Airspace, path: readonly Point[]): Hazard |
     const inside = clip(airspace.graph.bounds, path[i - 1], path[i]);
     const fault = inside && findPathFault(airspace.live, inside);
     if (!fault) continue;
-    const how = touches(airspace, ...inside) ? "runs into" : "comes within the clearance of";
-    return { point: fault.point, what: `${how} ${blockers(airspace)}` };
+    const near = keepOutAt(airspace, fault.point), entered = keepOutTouching(airspace, ...inside);
+    const how = (near ? entered : touches(airspace, ...inside)) ? "runs into" : "comes within the clearance of";
+    return {
+      point: fault.point,
+      what: `${how} ${near ? describeKeepOut(airspace, entered ?? near) : blockers(airspace, entered)}`,
+    };
   }
   return null;
 }
@@ -55,7 +60,9 @@ export function findHazard(airspace: Airspace, path: readonly Point[]): Hazard |
 /** The same with no clearance, for the part of a take-off or a landing that is near the ground. */
 export function findContact(airspace: Airspace, air: Point, ground: Point): Hazard | null {
   const inside = clip(airspace.graph.bounds, ground, air);
-  return inside && touches(airspace, ...inside) ? { point: ground, what: `runs into ${blockers(airspace)}` } : null;
+  if (!inside || !touches(airspace, ...inside)) return null;
+  const entered = keepOutTouching(airspace, ...inside);
+  return { point: ground, what: `runs into ${entered ? describeKeepOut(airspace, entered) : blockers(airspace)}` };
 }
 
 /** What a point of the map is in, if it is not free. Completes "It is …". */
@@ -64,7 +71,7 @@ export function findBlock(airspace: Airspace, point: Point): string | null {
   if (!hazard) return null;
   const named = { point: hazard.point, name: "point", role: "goal" } as const;
   const { reason, keepOut, distanceToFree } = blockedError(airspace, new Constraints(airspace.live), named, "").details;
-  const thing = keepOut ? `the keep-out "${keepOut}"` : reason === "unknown" ? "unknown space" : "an obstacle";
+  const thing = keepOut ? describeKeepOut(airspace, keepOut) : reason === "unknown" ? "unknown space" : "an obstacle";
   const gap = distanceToFree ? `, ${Math.ceil(100 * distanceToFree - ON_BOUND) / 100} m from free space` : "";
   return `${reason === "clearance" ? "within the clearance of" : "inside"} ${thing}${gap}`;
 }
@@ -84,7 +91,9 @@ function touches(airspace: Airspace, a: Point, b: Point): boolean {
   return !isClearLeg(airspace, toVoxels(frame, a), toVoxels(frame, b));
 }
 
-function blockers({ keepOuts, graph }: Airspace): string {
+/** What is in the way where no keep-out is, and the keep-out that the same leg enters further on. */
+function blockers(airspace: Airspace, entered?: string): string {
+  const { graph } = airspace, further = entered ? `, and enters ${describeKeepOut(airspace, entered)}` : "";
   const hasUnknown = graph.unknown === "blocked" && graph.unknownBoxes.length > 0;
-  return `an obstacle${keepOuts.size > 0 ? " or a keep-out" : ""}${hasUnknown ? " or unknown space" : ""}`;
+  return `an obstacle${hasUnknown ? " or unknown space" : ""}${further}`;
 }

@@ -7,7 +7,7 @@ import { CellpathError, type ErrorDetails } from "../../support/errors.ts";
 import { field, mapPoint, type Message, message } from "../../support/message.ts";
 import { groundOver } from "./ground.ts";
 import type { Airspace } from "../../airspace/airspace.ts";
-import { touchesShape } from "../../airspace/keep-out.ts";
+import { describeKeepOut, keepOutBlocking, keepOutTouching } from "../../airspace/find-keep-out.ts";
 import { nearestFree } from "./reach.ts";
 import type { Constraints } from "../search/constraints.ts";
 
@@ -44,7 +44,7 @@ export function blockedError(
 }
 
 function findCause(airspace: Airspace, metres: Point): { details: ErrorDetails; where: Message } {
-  const { frame } = airspace.graph, point = toVoxels(frame, metres), keepOuts = [...airspace.keepOuts];
+  const { frame } = airspace.graph, point = toVoxels(frame, metres);
   if (airspace.live.cellsAt(point).length > 0) {
     const where = message`outside the request's ${field("minZ")}, ${field("maxZ")} or fence, or on their very edge`;
     return { details: { reason: "limits" }, where };
@@ -53,19 +53,22 @@ function findCause(airspace: Airspace, metres: Point): { details: ErrorDetails; 
   const around = [0, 1, 2, 3, 4, 5, 6, 7].map(nudged).filter((at) => at.every((c, i) => c > 0 && c < frame.size[i]));
   const probe = new BoxRegion();
   const holds = (boxes: BoxIndex | null, at: Point): boolean => !!boxes?.some(probe.atPoint(at));
+  const inside = keepOutTouching(airspace, metres, metres),
+    inKeepOut = inside && `inside ${describeKeepOut(airspace, inside)}`;
   if (around.every((at) => holds(airspace.occupied, at))) {
-    const where = groundOver(airspace, point) === null ? "inside an obstacle" : "in the top voxel of the ground";
-    return { details: { reason: "obstacle" }, where };
+    if (groundOver(airspace, point) === null) return { details: { reason: "obstacle" }, where: "inside an obstacle" };
+    // A vehicle that stands there could leave the ground, but not the keep-out.
+    const where = `in the top voxel of the ground${inKeepOut ? `, and ${inKeepOut}` : ""}`;
+    return { details: { reason: "obstacle", ...inside && { keepOut: inside } }, where };
   }
-  const [inside] = keepOuts.find(([, { shape }]) => touchesShape(shape, metres, metres)) ?? [];
-  if (inside) return { details: { reason: "keep_out", keepOut: inside }, where: `inside the keep-out "${inside}"` };
+  if (inKeepOut) return { details: { reason: "keep_out", keepOut: inside }, where: inKeepOut };
   if (around.every((at) => holds(airspace.occupied, at) || holds(airspace.unknown, at))) {
     return { details: { reason: "unknown" }, where: "in unknown space, which this graph treats as blocked" };
   }
   const voxels = around.map((at) => [...at.map(Math.floor), ...at.map(Math.ceil)]);
-  const [near] = keepOuts.find(([, { cutter }]) => voxels.some((voxel) => cutter?.blocks(voxel))) ?? [];
+  const near = voxels.values().map((voxel) => keepOutBlocking(airspace, voxel)).find(Boolean);
   const hasUnknown = airspace.unknown && airspace.graph.unknownBoxes.length > 0;
-  const of = near ? `the keep-out "${near}"` : hasUnknown ? "an obstacle or unknown space" : "an obstacle";
+  const of = near ? describeKeepOut(airspace, near) : hasUnknown ? "an obstacle or unknown space" : "an obstacle";
   return {
     details: { reason: "clearance", ...near ? { keepOut: near } : {} },
     where: `within the clearance of ${of} (${describeClearance(airspace.graph)}, rounded out to whole voxels)`,

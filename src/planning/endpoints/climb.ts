@@ -5,6 +5,7 @@ import type { Sliced } from "../../support/sliced.ts";
 import { blockersOf, isClearLeg } from "./escape.ts";
 import { findOverhang, freeAbove, gapsBeside, inColumn, runsAt } from "./ground.ts";
 import type { Airspace } from "../../airspace/airspace.ts";
+import { describeKeepOut, keepOutAt, keepOutBlocking, keepOutTouching } from "../../airspace/find-keep-out.ts";
 import { checkPath } from "../../airspace/path-check.ts";
 import { Constraints } from "../search/constraints.ts";
 
@@ -48,13 +49,19 @@ export function* checkClimb(
   // A keep-out's clearance is waived only within the clearance of the ground.
   for (let z = Math.floor(foot[2]) + clearLayer + 1; z < end[2]; z++) {
     const voxel = [Math.floor(x), Math.floor(y), z, Math.floor(x) + 1, Math.floor(y) + 1, z + 1];
-    if (airspace.keepOuts.values().some(({ cutter }) => cutter?.blocks(voxel))) faults.push(z), z = Infinity;
+    if (keepOutBlocking(airspace, voxel)) faults.push(z), z = Infinity;
     yield;
   }
   if (Math.min(...faults) < Infinity) return { ...climb, fault: at(Math.min(...faults)) };
   if (!free || freeHeight! > top) return { ...climb, fault: null };
   const fault = yield* checkPath(airspace.live, [free, [surface[0], surface[1], height]]);
   return { ...climb, fault: fault?.point ?? null };
+}
+
+/** For a sentence on a climb that has a fault: ", because of the zone …", or nothing if no keep-out is in its way. */
+export function blameKeepOut(airspace: Airspace, surface: Point, top: Point, fault: Point): string {
+  const id = keepOutTouching(airspace, surface, top) ?? keepOutAt(airspace, fault);
+  return id ? `, because of ${describeKeepOut(airspace, id)}` : "";
 }
 
 /** In voxels. Beside a slope of up to 45°, each layer has a voxel more room than the one below, and never less. */

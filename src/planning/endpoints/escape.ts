@@ -8,7 +8,7 @@ import type { Sliced } from "../../support/sliced.ts";
 import type { End } from "../search/any-angle-search.ts";
 import { findOverhang, freeAbove, groundOver, inColumn, type Solids } from "./ground.ts";
 import type { Airspace } from "../../airspace/airspace.ts";
-import { touchesShape } from "../../airspace/keep-out.ts";
+import { type KeepOuts, keepOutTouching } from "../../airspace/find-keep-out.ts";
 import { type CellTest, nearestIn } from "./reach.ts";
 import type { Constraints } from "../search/constraints.ts";
 
@@ -19,7 +19,7 @@ const TRIM = 1e-4;
 const MAX_TRIES = 128;
 
 /** The solids and the keep-outs. */
-export type Blockers = Solids & Pick<Airspace, "keepOuts">;
+export type Blockers = Solids & KeepOuts;
 
 export interface EscapeRules {
   readonly radius: number;
@@ -28,8 +28,8 @@ export interface EscapeRules {
   readonly mayCrossUnknown: boolean;
 }
 
-export function blockersOf({ graph, occupied, unknown, keepOuts }: Airspace, mayCrossUnknown = false): Blockers {
-  return { graph, occupied, unknown: mayCrossUnknown ? null : unknown, keepOuts };
+export function blockersOf({ graph, occupied, unknown, keepOuts, zones }: Airspace, mayCrossUnknown = false): Blockers {
+  return { graph, occupied, unknown: mayCrossUnknown ? null : unknown, keepOuts, zones };
 }
 
 /**
@@ -84,10 +84,10 @@ export function crossesUnknown({ unknown }: Solids, from: Point, to: Point): boo
   return !!unknown?.some(innerPart(from, to));
 }
 
-export function touchesKeepOut({ graph, keepOuts }: Blockers, from: Point, to: Point): boolean {
+export function touchesKeepOut(blockers: Blockers, from: Point, to: Point): boolean {
   // The last point counts here, since a flat keep-out is a wall that free space may begin right behind.
-  const [a, b] = [justAfter(from, to), to].map((point) => toMetres(graph.frame, point));
-  return keepOuts.values().some(({ shape }) => touchesShape(shape, a, b));
+  const [a, b] = [justAfter(from, to), to].map((point) => toMetres(blockers.graph.frame, point));
+  return keepOutTouching(blockers, a, b) !== undefined;
 }
 
 /** Up to half the share of the clearance that a point has now, or a way out could squeeze through any crack. */

@@ -1,6 +1,7 @@
 import { toJsonSchema } from "../../deps/json-schema.ts";
 import * as v from "../../deps/valibot.ts";
 import type { GraphSummary } from "../../graph/summary.ts";
+import { ZoneListSchema } from "../../graph/zone-list.ts";
 import type { MissionItem } from "../../missions/formats/mavlink.ts";
 import { MissionRequestSchema } from "../../missions/export/mission-request.ts";
 import { FRAME_FIELDS, FrameSchema } from "../../frames/frame.ts";
@@ -82,6 +83,7 @@ const MapSchema = v.object({
   edges: count,
   visibleEdges: count,
   searchCells: count,
+  zones: v.optional(ZoneListSchema),
   components: count,
   largestComponents: v.array(count),
   occupiedVoxels: count,
@@ -94,6 +96,7 @@ const ValidationSchema = v.pipe(
     valid: v.boolean(),
     segment: v.optional(count),
     point: v.optional(PointSchema),
+    keepOut: v.optional(v.pipe(v.string(), v.description("The keep-out or zone that blocks the point."))),
     time: v.optional(v.number()),
     reason: v.optional(v.picklist(["blocked", "jump", ...LIMIT_NAMES])),
     frame: v.optional(FrameSchema),
