@@ -1,15 +1,26 @@
-// Where the bundle starts. Each thread of the service parses this, so it holds `serve` alone.
+// Where the bundle starts, on every thread. It only picks the file that the thread needs.
 import { isMainThread } from "node:worker_threads";
+import { runThread } from "../server/threads/run-thread.ts";
+import { loadBesideBundle } from "../support/assets.ts";
+import { reportFailure } from "./exit-codes.ts";
 
-async function main(): Promise<void> {
-  const { reportFailure, runProgram } = await import("./program.ts");
-  if (Deno.args[0] === "serve") {
-    Deno.exit(await runProgram(Deno.args, [(await import("./commands/serve.ts")).addServe]));
-  }
-  // The bundle of main.ts, which runs the command line as it loads.
-  const { loadBesideBundle } = await import("../support/assets.ts");
-  await loadBesideBundle("commands.mjs", (url) => import(url.href)).catch((error) => Deno.exit(reportFailure(error)));
+/**
+ * Runs a CommonJS file, and gives its exports. An import would have Deno parse it too, in search of further imports,
+ * which takes thirty times the file's size in memory.
+ */
+async function runScript<Exports>(name: string): Promise<Exports> {
+  const module = { exports: {} as Exports };
+  const compile = (url: URL) =>
+    (0, eval)(`(function (module) {"use strict";${Deno.readTextFileSync(url)}\n})\n//# sourceURL=${url}`);
+  (await loadBesideBundle(name, compile))(module);
+  return module.exports;
 }
 
-if (isMainThread) main();
-else import("../server/threads/start-thread.ts");
+function runCommand(): Promise<unknown> {
+  return Deno.args[0] === "serve"
+    ? runScript("serve.cjs")
+    : loadBesideBundle("commands.mjs", (url) => import(url.href));
+}
+
+if (isMainThread) runCommand().catch((error) => Deno.exit(reportFailure(error)));
+else runThread({ gateway: () => runScript("gateway.cjs"), planner: () => runScript("planner.cjs") });

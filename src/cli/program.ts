@@ -1,10 +1,8 @@
 import { Command, CommanderError } from "../deps/commander.ts";
 import { GRAPH_FORMAT_VERSION } from "../graph/format-version.ts";
-import { toFailure } from "../support/errors.ts";
 import { VERSION } from "../support/version.ts";
+import { DONE, reportFailure, WRONG_USAGE } from "./exit-codes.ts";
 import { print, tell } from "./io/output.ts";
-
-const DONE = 0, FAILED = 1, WRONG_USAGE = 2;
 
 /** Runs a command line, and gives its exit code. */
 export async function runProgram(args: string[], commands: readonly ((program: Command) => void)[]): Promise<number> {
@@ -22,11 +20,4 @@ export async function runProgram(args: string[], commands: readonly ((program: C
     if (error instanceof CommanderError) return error.exitCode === 0 ? DONE : WRONG_USAGE;
     return reportFailure(error);
   }
-}
-
-/** Says what failed, and gives the exit code. */
-export function reportFailure(error: unknown): number {
-  const { code, message } = toFailure(error);
-  tell(`error (${code}): ${message}`);
-  return code === "invalid_request" ? WRONG_USAGE : FAILED;
 }

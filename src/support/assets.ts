@@ -1,3 +1,4 @@
+import process from "node:process";
 import { pathToFileURL } from "node:url";
 import { CellpathError } from "./errors.ts";
 
@@ -14,9 +15,14 @@ export function loadAsset(asset: Asset): Promise<Uint8Array<ArrayBuffer>> {
 }
 
 /** Loads another of the bundle's files. The bundle may have been started through a link. */
-export async function loadBesideBundle<Loaded>(name: string, load: (url: URL) => Promise<Loaded>): Promise<Loaded> {
+export async function loadBesideBundle<Loaded>(
+  name: string,
+  load: (url: URL) => Loaded | Promise<Loaded>,
+): Promise<Loaded> {
   try {
-    return await load(new URL(name, pathToFileURL(Deno.realPathSync(new URL(Deno.mainModule)))));
+    // A worker has no main module, and finds its own file among its arguments.
+    const first = Deno.mainModule ? new URL(Deno.mainModule) : process.argv[1];
+    return await load(new URL(name, pathToFileURL(Deno.realPathSync(first))));
   } catch (error) {
     const remedy = `Copy it again, with ${name} beside it. ${(error as Error).message.split("\n")[0]}`;
     throw new CellpathError("file_error", `This copy of cellpath is incomplete or unreadable. ${remedy}`);

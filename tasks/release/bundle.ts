@@ -4,19 +4,25 @@ import { dirname } from "node:path";
 import { LAZ_WASM } from "../../src/maps/formats/las/laz-wasm.ts";
 import { writeFileAtomically } from "../../src/support/files.ts";
 import { PAGE_SCRIPT } from "../../src/viewer/server/page-script.ts";
-import { BUNDLE, COMMANDS_FILE } from "./dist.ts";
+import { BUNDLE, COMMANDS_FILE, THREAD_FILES } from "./dist.ts";
 import { output, runTask } from "../task.ts";
+
+/** Only a thread that starts from source imports these. */
+const WORKERS = ["./gateway-thread.ts", "./planner-thread.ts"];
 
 await runTask(async () => {
   const [path = BUNDLE] = Deno.args, folder = dirname(path);
   await Deno.mkdir(folder, { recursive: true });
   for (const asset of [LAZ_WASM, PAGE_SCRIPT]) await writeFileAtomically(`${folder}/${asset.name}`, await asset.make());
-  await writeFileAtomically(`${folder}/${COMMANDS_FILE}`, await bundle("src/cli/main.ts"));
+  for (const [name, entry] of Object.entries({ [COMMANDS_FILE]: "src/cli/main.ts", ...THREAD_FILES })) {
+    await writeFileAtomically(`${folder}/${name}`, await bundle(entry));
+  }
   await writeFileAtomically(path, await bundle("src/cli/bundle-main.ts"));
 });
 
 /** With `require` rather than hoisted imports, so that a thread loads only the built-in modules that it uses. */
 async function bundle(entry: string): Promise<Uint8Array> {
-  const code = await output(Deno.execPath(), ["bundle", "--quiet", "--minify", "--format=cjs", entry]);
+  const flags = ["--quiet", "--minify", "--format=cjs", ...WORKERS.map((name) => `--external=${name}`)];
+  const code = await output(Deno.execPath(), ["bundle", ...flags, entry]);
   return Buffer.concat([Buffer.from("const require=process.getBuiltinModule;"), code]);
 }

@@ -1,5 +1,5 @@
 // Compiles the bundle with `deno compile`. With --dry-run, stock Deno stands in for the runtime and nothing is kept.
-import { ASSET_FILES, COMMANDS_FILE, DIST, MAIN_FILE, publish, publishSums, readBundle } from "./dist.ts";
+import { BUNDLE_FILES, DIST, MAIN_FILE, publish, publishSums, readBundle } from "./dist.ts";
 import { licenceNotices } from "./notices.ts";
 import { COMPILED_FLAGS } from "./runtime-flags.ts";
 import { canRun, smokeTest } from "./smoke-test.ts";
@@ -49,7 +49,7 @@ function nameFor(machine: string): string {
 async function compile(machine: string, folder: string, env?: Record<string, string>): Promise<string> {
   const path = `${folder}/${nameFor(machine)}`, target = `--target=${machine}-unknown-linux-gnu`;
   const files = [
-    ...[COMMANDS_FILE, ...ASSET_FILES].map((name) => `--include=${folder}/${name}`),
+    ...BUNDLE_FILES.filter((name) => name !== MAIN_FILE).map((name) => `--include=${folder}/${name}`),
     `${folder}/${MAIN_FILE}`,
   ];
   try {

@@ -7,15 +7,27 @@ import type { Entry } from "./tar.ts";
 export const DIST = `${ROOT}dist`, BUNDLE = `${DIST}/cellpath.js`;
 
 /** Beside the bundle: every command, and the files that some of them read. */
-export const COMMANDS_FILE = "commands.mjs", ASSET_FILES: readonly string[] = ["laz-perf.wasm", "viewer.js"];
+export const COMMANDS_FILE = "commands.mjs";
+const ASSET_FILES: readonly string[] = ["laz-perf.wasm", "viewer.js"];
+
+/** Beside the bundle: the code of each of the service's threads, and the source that it starts from. */
+export const THREAD_FILES: Readonly<Record<string, string>> = {
+  "serve.cjs": "src/cli/serve-main.ts",
+  "gateway.cjs": "src/server/threads/gateway-thread.ts",
+  "planner.cjs": "src/server/threads/planner-thread.ts",
+};
 
 /** The bundle's name in an executable, where no package.json may decide what kind of module it is. */
 export const MAIN_FILE = "cellpath.mjs";
 
+export const BUNDLE_FILES: readonly string[] = [MAIN_FILE, COMMANDS_FILE, ...Object.keys(THREAD_FILES), ...ASSET_FILES];
+
 /** The bundle's files, as an executable holds them. */
 export function readBundle(): Entry[] {
-  return [MAIN_FILE, COMMANDS_FILE, ...ASSET_FILES]
-    .map((path) => ({ path, bytes: Deno.readFileSync(path === MAIN_FILE ? BUNDLE : `${DIST}/${path}`) }));
+  return BUNDLE_FILES.map((path) => ({
+    path,
+    bytes: Deno.readFileSync(path === MAIN_FILE ? BUNDLE : `${DIST}/${path}`),
+  }));
 }
 
 export async function publish(name: string, bytes: Uint8Array, mode: number = 0o644): Promise<void> {

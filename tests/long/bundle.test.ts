@@ -23,8 +23,20 @@ Deno.test("the bundle builds and serves from a folder of its own, and names a fi
 
     await Deno.mkdir(`${cwd}/bin`);
     await Deno.symlink("../cellpath.js", `${cwd}/bin/cellpath.js`);
+    const linked = { command: command.with(-1, "bin/cellpath.js"), cwd, env };
+    const serveThroughLink = () => launch(["serve", "city.cellgraph", "--listen", "127.0.0.1:0"], linked);
+    using second = serveThroughLink();
+    await second.listening();
+    await second.stop();
+    for (const name of ["gateway.cjs", "planner.cjs", "serve.cjs"]) {
+      await Deno.remove(`${cwd}/${name}`);
+      const { code, stderr } = await serveThroughLink().ended;
+      assert.match(stderr, new RegExp(`^error .*Copy it again, with ${name} beside it.*\\n$`));
+      assert.equal(code, 1);
+    }
+
     const laz = ["build", `${ROOT}tests/fixtures/clouds/heights-in-feet.laz`, "-o", "laz.cellgraph", "--resolution=1"];
-    const throughLink = () => launch(laz, { command: command.with(-1, "bin/cellpath.js"), cwd, env }).ended;
+    const throughLink = () => launch(laz, linked).ended;
     assert.equal((await throughLink()).code, 0);
     for (const name of ["laz-perf.wasm", "commands.mjs"]) {
       await Deno.remove(`${cwd}/${name}`);

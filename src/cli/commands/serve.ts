@@ -1,6 +1,7 @@
 import { type Command, Option } from "../../deps/commander.ts";
 import { DEFAULT_CPU, DEFAULT_LISTEN, DEFAULT_MEMORY_MB } from "../../server/defaults.ts";
 import type { ServeOptions } from "../../server/settings.ts";
+import { tuneProcess } from "../../server/threads/process-memory.ts";
 import { example, parseNumber } from "../options/arguments.ts";
 import { type FlagNames, withFlagNames } from "../options/flag-names.ts";
 
@@ -39,6 +40,7 @@ function namesAsGiven(command: Command): FlagNames {
 }
 
 async function runService(path: string, options: ServeOptions): Promise<void> {
+  tuneProcess();
   const starting = import("../../server/serve.ts").then(({ serve }) => serve(path, options));
   // Listening from the start, or an early SIGHUP would kill the process. Failures reach the log or `finished`.
   const ignore = (): void => {};

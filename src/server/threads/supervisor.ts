@@ -13,6 +13,7 @@ import {
   Signal,
   type SupervisorOrder,
 } from "../link/messages.ts";
+import { shedStartUpPages, trimHeap } from "./process-memory.ts";
 import { ServedGraph } from "./served-graph.ts";
 import type { Settings } from "../settings.ts";
 import { startThread } from "./start-thread.ts";
@@ -54,6 +55,7 @@ export class Supervisor {
     this.#plannerEntry = plannerEntry;
     this.finished = this.#end.promise;
     this.finished.catch(() => {});
+    shedStartUpPages();
     this.#planner = this.#startPlanner();
   }
 
@@ -65,6 +67,7 @@ export class Supervisor {
       this.#gateway.send({ kind: "listen", freePoint: this.#served.freePoint });
       const report = await this.#gateway.waitFor(({ kind }) => kind === "listening" || kind === "failed");
       if (report.kind === "failed") throw fromFailure(report.failure);
+      trimHeap();
       this.#tellPlanner({ kind: "count cpu" });
       return (report as GatewayReport & { kind: "listening" }).url;
     } catch (error) {
@@ -87,6 +90,7 @@ export class Supervisor {
       Atomics.store(signals, Signal.reloading, 1);
       let next: ServedGraph | undefined;
       try {
+        trimHeap();
         next = await ServedGraph.load(this.#path, memoryMb, this.#served);
         this.#refuseIfStopping();
         const isMoving = !isSamePlace(next.summary.georeference, this.#served.summary.georeference);
@@ -164,6 +168,7 @@ export class Supervisor {
     const report = await this.#gateway.waitFor(({ kind }) => kind === "attached" || kind === "failed");
     // The obstacles cannot be read or have no place in this graph, and another planner would fare no better.
     if (report.kind === "failed") await this.#shutDown(fromFailure(report.failure)).then(() => this.finished);
+    shedStartUpPages();
   }
 
   #sendDescription(): void {

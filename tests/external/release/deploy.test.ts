@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { BUNDLE_FILES } from "../../../tasks/release/dist.ts";
 import { Buffer } from "node:buffer";
 import { ObstacleSet } from "../../../src/airspace/obstacle-set.ts";
 import { encodeState } from "../../../src/server/obstacles/state-file.ts";
@@ -60,7 +61,7 @@ async function otherRelease(folder, name) {
     script = Buffer.from(whole.subarray(0, Buffer.from(whole).indexOf("\x1f\x8b", 0, "latin1")));
   const release = `cellpath-${name}`;
   await Deno.mkdir(`${folder}/${release}`);
-  for (const file of ["deno", "cellpath", "cellpath.mjs", "commands.mjs", "laz-perf.wasm", "viewer.js"]) {
+  for (const file of ["deno", "cellpath", ...BUNDLE_FILES]) {
     await Deno.writeTextFile(`${folder}/${release}/${file}`, `#!/bin/sh\necho cellpath ${name}\n`, { mode: 0o755 });
   }
   await Deno.writeTextFile(`${folder}/${name}`, script.toString().replace(/release='.*?'/, `release='${release}'`));

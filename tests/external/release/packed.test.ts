@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { BUNDLE_FILES } from "../../../tasks/release/dist.ts";
 import { setTimeout } from "node:timers/promises";
 import { startService } from "../../../tasks/program.ts";
 import {
@@ -113,7 +114,7 @@ Deno.test("never uses a cache that another user could change", () =>
     const runWith = async (name, exposure) => {
       const parent = `${folder}/${name}/cache`, planted = `${parent}/${CACHE}/${release}`;
       await Deno.mkdir(planted, { recursive: true, mode: 0o700 });
-      for (const file of ["deno", "cellpath", "cellpath.mjs", "commands.mjs", "laz-perf.wasm", "viewer.js"]) {
+      for (const file of ["deno", "cellpath", ...BUNDLE_FILES]) {
         await Deno.writeTextFile(`${planted}/${file}`, "#!/bin/sh\necho planted\n", { mode: 0o755 });
       }
       await succeed(["sh", "-c", exposure], { cwd: parent });
