@@ -47,6 +47,8 @@ export class Supervisor {
   /** Reloads and restarts run one at a time, so that at most two graphs are ever in memory. */
   #changes: Promise<unknown> = Promise.resolve();
   #isStopping = false;
+  /** The first failure that ended the service. */
+  #cause: CellpathError | undefined;
 
   /** `plannerEntry` is for tests, which run the planner thread with a fault added. */
   constructor(path: string, settings: Settings, plannerEntry?: string) {
@@ -71,7 +73,8 @@ export class Supervisor {
       this.#tellPlanner({ kind: "count cpu" });
       return (report as GatewayReport & { kind: "listening" }).url;
     } catch (error) {
-      await this.#shutDown();
+      // If the gateway ended first, that is the cause.
+      await this.#shutDown().then(() => this.finished);
       throw error;
     }
   }
@@ -223,9 +226,10 @@ export class Supervisor {
 
   async #shutDown(cause?: CellpathError): Promise<void> {
     this.#isStopping = true;
+    this.#cause ??= cause;
     await Promise.all([this.#gateway?.terminate(), this.#planner.thread.terminate()]);
     this.#served?.close();
-    if (cause) this.#end.reject(cause);
+    if (this.#cause) this.#end.reject(this.#cause);
     else this.#end.resolve();
   }
 
