@@ -27,6 +27,7 @@ const RESERVE_MS = 4;
 export class MethodJob implements Job, MethodProgress {
   stop: Stop | null = null;
   best: Point[] | null = null;
+  readonly wouldLoseProgress = false;
   readonly isBackground = true;
   readonly reserveMs = RESERVE_MS;
   readonly holdsWorkspace = false;

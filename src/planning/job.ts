@@ -25,6 +25,8 @@ export interface Job<Result = Plan> {
   readonly holdsWorkspace: boolean;
   /** Whether the airspace has the space that its fence needs. Until then it cannot advance. */
   readonly canRun: boolean;
+  /** Whether a change of the cells would now undo all that it has done since the last. */
+  readonly wouldLoseProgress: boolean;
 
   /** Throws now the refusals that are quick to find, so that they do not wait for a turn. */
   locate(): void;
@@ -32,9 +34,9 @@ export interface Job<Result = Plan> {
   advance(workspace: Workspace): void;
   /** Gives the workspace back. */
   release(): void;
-  /** Ends the search, for good or because the cells are about to change. The path found so far stands. */
+  /** Lets go of the cells, for good or because they are about to change. The path found so far stands. */
   interrupt(): void;
-  /** After a change: drops the path unless it is still safe. */
+  /** After a change: drops the path unless it is still safe. If it is, the job goes on from it. */
   recheck(): Sliced<void>;
   /**
    * The best path so far. If the job has not stopped by itself, its reason is `time`.

@@ -5,7 +5,7 @@ import { touchesKeepOut } from "./endpoints/escape.ts";
 import { splitPreviousPath } from "./refine/previous-path.ts";
 import { type Itinerary, planVisits } from "./endpoints/itinerary.ts";
 import { BYTES_PER_TURN, type Elapsed, type Job, noSafePath, roundMs } from "./job.ts";
-import { KspSocp } from "./refine/ksp-socp.ts";
+import { KspSocp, type Progress } from "./refine/ksp-socp.ts";
 import type { Airspace } from "../airspace/airspace.ts";
 import { checkPath } from "../airspace/path-check.ts";
 import { budgetExhausted, type Plan, type Query, type Stop } from "./request/plan.ts";
@@ -82,8 +82,8 @@ export class PlanJob implements Job {
   #revision = 0;
   #firstMs = -1;
   #lastGainMs = 0;
-  /** Candidates of the attempts that a change of obstacles ended. */
-  #earlierK = 0;
+  /** For each leg, how far the attempts that a change of the cells ended had come. */
+  #earlier: readonly (Progress | null)[] = [];
 
   constructor(airspace: Airspace, query: Query, elapsed: Elapsed, poolSize = DEFAULT_POOL_SIZE) {
     this.#airspace = airspace;
@@ -98,6 +98,10 @@ export class PlanJob implements Job {
 
   get holdsWorkspace(): boolean {
     return this.#candidate !== null;
+  }
+
+  get wouldLoseProgress(): boolean {
+    return !this.#found || (this.#earlier.length > 0 && this.#candidateCount <= this.#earlierCount);
   }
 
   get pathBytes(): number {
@@ -138,21 +142,21 @@ export class PlanJob implements Job {
     this.#candidate = null;
   }
 
-  /** Ends the search, because the cells are about to change. The path found so far stands until `recheck`. */
+  /** Lets go of the cells, which are about to change. The path found so far stands until `recheck`. */
   interrupt(): void {
     this.release();
-    this.#earlierK = this.#found ? this.#k : 0;
+    if (this.#attempt) this.#earlier = this.#attempt.legs.map(({ planner }) => planner.progress);
     this.#attempt = this.#pathStop = null;
   }
 
-  /** After a change: keeps the path if it is still safe, as the one for the next search to beat. */
+  /** After a change: keeps the path if it is still safe, and the search then goes on from its route. */
   *recheck(): Sliced<void> {
     const found = this.#found, { live, revision } = this.#airspace;
     if (!found) return;
     const [start, exit] = [this.#query.start, found.waypoints[0]].map((point) => toVoxels(live.frame, point));
     if ((found.escapes && touchesKeepOut(this.#airspace, start, exit)) || (yield* checkPath(live, found.waypoints))) {
-      this.#found = null;
-      this.#earlierK = 0;
+      this.#found = this.stop = null;
+      this.#earlier = [];
     } else this.#revision = revision;
   }
 
@@ -186,7 +190,17 @@ export class PlanJob implements Job {
   }
 
   get #k(): number {
-    return this.#earlierK + Math.max(0, ...this.#attempt?.legs.map(({ planner }) => planner.candidates) ?? []);
+    const planners = this.#attempt?.legs.map(({ planner }) => planner) ?? [];
+    return Math.max(0, ...[...planners, ...this.#earlier].map((leg) => leg?.candidates ?? 0));
+  }
+
+  /** Of all legs together. */
+  get #candidateCount(): number {
+    return this.#attempt?.legs.reduce((sum, { planner }) => sum + planner.candidates, 0) ?? 0;
+  }
+
+  get #earlierCount(): number {
+    return this.#earlier.reduce((sum, leg) => sum + (leg?.candidates ?? 0), 0);
   }
 
   *#begin(workspace: Workspace | null): Sliced<void> {
@@ -209,6 +223,11 @@ export class PlanJob implements Job {
         bytes: 0,
       };
     });
+    // A way out of a blocked start, or the nearest point to a blocked goal, may have moved.
+    this.#earlier = this.#earlier.map((leg, i) =>
+      leg && hasEnds(leg.points, visits[i].point, visits[i + 1].point) ? leg : null
+    );
+    this.#earlier.forEach((progress, i) => legs[i].planner.resume(progress));
     const attempt = this.#attempt = { constraints, itinerary, legs };
   }
 
@@ -232,7 +251,9 @@ export class PlanJob implements Job {
     const [{ planner }] = legs;
     // A vehicle that replans in flight needs its reply more than a proof.
     if (previous || !planner.canTightenBound || !this.#hasOwnBound) return undefined;
-    return planner.isFinished || (maxK === undefined && this.#canSpareTime(planner)) ? legs[0] : undefined;
+    // The next change would void the bound.
+    const maySpareTime = maxK === undefined && this.#earlier.length === 0;
+    return planner.isFinished || (maySpareTime && this.#canSpareTime(planner)) ? legs[0] : undefined;
   }
 
   /** Whether a path that has not converged would lose little by a pause for the bound. */
@@ -252,7 +273,7 @@ export class PlanJob implements Job {
 
   #isDone({ planner }: Leg): boolean {
     return planner.isFinished || this.#meetsGap(planner) ||
-      planner.candidates >= Math.max((this.#query.maxK ?? Infinity) - this.#earlierK, 1);
+      planner.candidates >= (this.#query.maxK ?? Infinity);
   }
 
   #meetsGap(planner: KspSocp): boolean {
@@ -322,5 +343,9 @@ function routeBytes(route: Route): number {
 }
 
 function hasSameEnds(waypoints: Point[], { visits }: Itinerary): boolean {
-  return distance(waypoints[0], visits[0].metres) + distance(waypoints.at(-1)!, visits.at(-1)!.metres) === 0;
+  return hasEnds(waypoints, visits[0].metres, visits.at(-1)!.metres);
+}
+
+function hasEnds(points: readonly Point[], first: Point, last: Point): boolean {
+  return distance(points[0], first) + distance(points.at(-1)!, last) === 0;
 }

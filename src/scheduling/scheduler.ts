@@ -9,6 +9,10 @@ import { jitterAllowance, type Query, type Stop } from "../planning/request/plan
 import { OutOfNodes } from "../planning/search/node-pool.ts";
 import { firstOf, type Task, WorkspaceLender } from "./tasks.ts";
 import { type Fence, isSameFence } from "../airspace/fence.ts";
+import { FIRST_WAIT_MS, type ReadyChange, SCAN_WAIT_FOR_JOB_MS, waitsFor } from "./change-wait.ts";
+import { OperationQueue, type Settle } from "./operations.ts";
+
+export type { Settle };
 
 /** The longest that one job runs before deadlines and new requests are looked at again. */
 const TURN_MS = 0.2;
@@ -52,19 +56,13 @@ export interface Outcomes<Result> {
   failed(id: number, failure: Failure): void;
 }
 
-/** Is told once how an operation ended, before any job runs again. */
-export type Settle<Value> = (outcome: { value: Value; failure?: undefined } | { failure: Failure }) => void;
-
-/** Work on the airspace. Operations run one after another, in the order given. */
-interface Operation {
-  readonly work: Sliced<unknown>;
-  readonly settle: Settle<never>;
-}
+/** Works out a change while the airspace stays in use. Gives the work that makes it, or null if no cell changes. */
+export type PrepareChange = (airspace: Airspace) => Sliced<Sliced<void> | null>;
 
 /**
  * Shares one thread among many queries. Jobs without a path go first, earliest deadline first, taking turns with any
  * operation. The rest refine, least served first, so a new request overtakes a long one. Background jobs
- * always count among the rest. Times are in milliseconds on the given clock.
+ * always count among the rest. Scans get at most half of the time while other work waits. Times are in milliseconds on the given clock.
  */
 export class Scheduler<Result> {
   #airspace: Airspace;
@@ -75,9 +73,15 @@ export class Scheduler<Result> {
   readonly #outcomes: Outcomes<Result>;
   readonly #tasks: Task[] = [];
   readonly #lender = new WorkspaceLender(this.#tasks);
-  readonly #operations: Operation[] = [];
+  readonly #operations = new OperationQueue();
+  /** They have a queue of their own, so that they overtake validations. */
+  readonly #scans = new OperationQueue();
   /** Work on shapes alone, which operations need not wait for. */
-  readonly #drawings: Operation[] = [];
+  readonly #drawings = new OperationQueue();
+  #ready: ReadyChange | null = null;
+  #lastPauseMs = 0;
+  /** The time that scans have had beyond what other work has had meanwhile. */
+  #scanLeadMs = 0;
   #turns = 0;
   /** While the cells change, no job may run. */
   #isPaused = false;
@@ -106,7 +110,7 @@ export class Scheduler<Result> {
   }
 
   get isIdle(): boolean {
-    return this.#tasks.length === 0 && this.#operations.length === 0 && this.#drawings.length === 0;
+    return this.#tasks.length === 0 && this.#operations.isEmpty && this.#scans.isEmpty && this.#drawings.isEmpty;
   }
 
   /** When the next job must end, whether or not it gets to run. */
@@ -117,7 +121,8 @@ export class Scheduler<Result> {
   submit(id: number, query: Query, arrival: number): void {
     const job = this.#jobs.jobFor(query, () => this.#clock() - arrival);
     const deadline = arrival + query.budgetMs;
-    const task = { id, job, query, arrival, deadline, workspace: null, servedMs: 0, crowd: 0, wasInterrupted: false };
+    const history = { servedMs: 0, crowd: 0, firstAnswerMs: 0, waitMs: FIRST_WAIT_MS };
+    const task = { id, job, query, arrival, deadline, workspace: null, ...history };
     this.#tasks.push(task);
     for (const other of this.#tasks) other.crowd = Math.max(other.crowd, this.#tasks.length);
     if (!this.#isPaused) this.#attempt(task, () => job.locate());
@@ -138,23 +143,24 @@ export class Scheduler<Result> {
     this.#stallsUntil = time;
   }
 
-  /** Does work that reads the free space, which stays as it is meanwhile. */
+  /** Does work that reads the free space, which stays as it is meanwhile. A scan may make the work begin again. */
   examine<Value>(work: (airspace: Airspace) => Sliced<Value>, settle: Settle<Value>): void {
-    this.#addOperation(this.#examine(work), settle);
+    this.#operations.add(() => this.#examine(work), settle, "check");
   }
 
   /** Draws the shapes of a change that is about to be made, in the time that first paths and operations leave. */
   drawAhead(change: ShapeChange, settle: Settle<void>): void {
-    this.#drawings.push({ work: this.#airspace.drawAhead(change), settle });
+    this.#drawings.add(() => this.#airspace.drawAhead(change), settle, "change");
   }
 
   /** Changes the keep-outs. By the time that `settle` is called, every job has dropped a path that crosses one. */
   change(change: ShapeChange, settle: Settle<void>): void {
-    this.#addOperation(this.#change(change), (outcome) => {
-      settle(outcome);
-      // Whoever holds these paths must learn that they are good for the new revision too.
-      for (const { id, job } of this.#tasks) if (job.best) this.#outcomes.improved(id, job.result() as Result);
-    });
+    this.#operations.add(() => this.#change((airspace) => airspace.prepare(change), Infinity), settle, "change");
+  }
+
+  /** The same for what was sensed. It overtakes validations. */
+  alter(prepare: PrepareChange, settle: Settle<void>): void {
+    this.#scans.add(() => this.#change(prepare, SCAN_WAIT_FOR_JOB_MS), settle, "change");
   }
 
   /**
@@ -163,10 +169,10 @@ export class Scheduler<Result> {
    * freed instead.
    */
   useAirspace(airspace: Airspace, pools: Pools, settle: Settle<void>, keepOuts?: ShapeChange): void {
-    this.#addOperation(this.#swap(airspace, pools, keepOuts), (outcome) => {
+    this.#operations.add(() => this.#swap(airspace, pools, keepOuts), (outcome) => {
       if (outcome.failure) airspace.dispose();
       settle(outcome);
-    });
+    }, "change");
   }
 
   /** Ends the jobs that are due, then gives one job or operation a turn. Says whether any could run. */
@@ -176,24 +182,45 @@ export class Scheduler<Result> {
       if (this.#dueTime(this.#tasks[i]) <= began) this.#finish(this.#tasks[i]);
     }
     if (allowance === "nothing") return false;
-    if (this.#operations.length === 0) this.#orderFence();
-    const next = this.#isPaused ? undefined : this.#nextTask();
-    const isUrgent = next !== undefined && isUrgentTask(next);
-    if (this.#isDrawingsTurn(isUrgent || this.#operations.length > 0, !!next && allowance === "everything")) {
-      this.#runOperation(this.#drawings, began);
-      return true;
+    const operations = this.#operations, scans = this.#scans;
+    if (operations.isEmpty && !this.#isPaused) this.#orderFence();
+    const next = this.#isPaused ? undefined : this.#nextTask(), isHeld = this.#isChangeHeld(began);
+    const isUrgent = next !== undefined && isUrgentTask(next), canRefine = !!next && allowance === "everything";
+    const canOperate = operations.isChanging
+      ? !isHeld && !operations.isBehind(scans)
+      : !operations.isEmpty && !this.#isPaused;
+    const canScan = !scans.isEmpty && !isHeld && !scans.isBehind(operations);
+    if (this.#isDrawingsTurn(isUrgent || canOperate || canScan, canRefine)) this.#runOperation(this.#drawings, began);
+    else if (canScan && this.#isScansTurn(isUrgent || canRefine || canOperate, allowance)) {
+      this.#runOperation(scans, began);
+      this.#scanLeadMs = this.#tasks.length === 0 && operations.isEmpty ? 0 : this.#scanLeadMs + this.#clock() - began;
+    } else {
+      this.#isOperationsTurn = canOperate && !(isUrgent && this.#isOperationsTurn);
+      if (this.#isOperationsTurn) this.#runOperation(operations, began);
+      else if (isUrgent || canRefine) {
+        this.#runJob(next!.job.isBackground ? next! : this.#lender.lendTo(next!, began), began);
+      } else return false;
+      if (this.#scanLeadMs > 0) this.#scanLeadMs = Math.max(this.#scanLeadMs - (this.#clock() - began), 0);
     }
-    this.#isOperationsTurn = this.#operations.length > 0 && !(isUrgent && this.#isOperationsTurn);
-    if (this.#isOperationsTurn) this.#runOperation(this.#operations, began);
-    else if (next && (isUrgent || allowance === "everything")) {
-      this.#runJob(next.job.isBackground ? next : this.#lender.lendTo(next, began), began);
-    } else return false;
     return true;
+  }
+
+  /** Unless something waits for them to end, scans borrow no CPU time, as refinement would have to pay it back. */
+  #isScansTurn(hasOtherWork: boolean, allowance: Allowance): boolean {
+    if (hasOtherWork) return this.#scanLeadMs === 0;
+    return allowance === "everything" || this.#isPaused || this.#operations.isChanging;
+  }
+
+  #isChangeHeld(now: number): boolean {
+    const ready = this.#ready;
+    if (!ready) return false;
+    return now < ready.since + this.#operations.checkWaitMs ||
+      this.#tasks.some((task) => waitsFor(ready, task, this.#dueTime(task), now));
   }
 
   /** It shares its time with refinement, and gets a little even when urgent work never ends. */
   #isDrawingsTurn(hasUrgentWork: boolean, canRefine: boolean): boolean {
-    return this.#drawings.length > 0 && ++this.#turns % (hasUrgentWork ? 8 : canRefine ? 2 : 1) === 0;
+    return !this.#drawings.isEmpty && ++this.#turns % (hasUrgentWork ? 8 : canRefine ? 2 : 1) === 0;
   }
 
   #nextTask(): Task | undefined {
@@ -213,6 +240,7 @@ export class Scheduler<Result> {
         (now = this.#clock()) < began + TURN_MS && !job.stop && job.best === before
       );
       task.servedMs += now - began;
+      if (job.best) task.firstAnswerMs ||= task.servedMs;
       if (job.stop) this.#finish(task);
       else if (job.best !== before) this.#outcomes.improved(task.id, job.result() as Result);
       if (!job.holdsWorkspace) this.#lender.takeBack(task);
@@ -239,41 +267,34 @@ export class Scheduler<Result> {
     }
   }
 
-  #addOperation<Value>(work: Sliced<Value>, settle: Settle<Value>): void {
-    this.#operations.push({ work, settle });
-  }
-
-  #runOperation(operations: Operation[], began: number): void {
-    const { work, settle } = operations[0];
-    let outcome: Parameters<Settle<never>>[0];
-    try {
-      let step;
-      do step = work.next(); while (!step.done && this.#clock() < began + TURN_MS);
-      if (!step.done) return;
-      outcome = { value: step.value as never };
-    } catch (error) {
-      if (!(error instanceof CellpathError)) throw error;
-      outcome = { failure: toFailureWithParts(error) };
-    }
-    operations.shift();
-    settle(outcome);
+  #runOperation(queue: OperationQueue, began: number): void {
+    const wasReady = this.#ready;
+    queue.run(() => this.#clock() < began + TURN_MS && (this.#ready === null || this.#ready === wasReady));
   }
 
   *#examine<Value>(work: (airspace: Airspace) => Sliced<Value>): Sliced<Value> {
     return yield* work(this.#airspace);
   }
 
-  *#change(change: ShapeChange): Sliced<void> {
-    const commit = yield* this.#airspace.prepare(change);
-    // A steady stream of changes must not restart a search for ever, so one that was restarted may find its path.
-    while (this.#tasks.some((task) => task.wasInterrupted && isUrgentTask(task) && task.job.canRun)) yield;
+  *#change(prepare: PrepareChange, mostWaitMs: number): Sliced<void> {
+    const commit = yield* prepare(this.#airspace);
+    if (!commit) return;
+    // Its next turn comes once it has nothing to wait for.
+    this.#ready = { since: this.#clock(), mostWaitMs, pauseMs: this.#lastPauseMs };
+    yield;
+    this.#ready = null;
+    const pausedAt = this.#clock();
     this.#isPaused = true;
+    this.#operations.restartCheck();
     for (const task of this.#tasks) this.#interrupt(task);
     yield* commit;
     // What was cached is for the cells as built, and the cut cells need its memory.
     if (this.#airspace.live.isCut) this.#jobs.dropCaches();
     for (const { job } of [...this.#tasks]) yield* job.recheck();
     this.#isPaused = false;
+    this.#lastPauseMs = this.#clock() - pausedAt;
+    // Whoever holds these paths must learn that they are good for the new revision too.
+    for (const { id, job } of this.#tasks) if (job.best) this.#outcomes.improved(id, job.result() as Result);
   }
 
   *#swap(airspace: Airspace, pools: Pools, keepOuts?: ShapeChange): Sliced<void> {
@@ -297,12 +318,12 @@ export class Scheduler<Result> {
     const others = this.#tasks.filter(({ query }) => query.fence && !isSameFence(query.fence, fence));
     if (others.some(({ job }) => job.canRun && !job.best)) return;
     for (const task of others) if (task.job.best) this.#finish(task);
-    this.#addOperation(this.#fenceIn(fence), ({ failure }) => {
+    this.#operations.add(() => this.#fenceIn(fence), ({ failure }) => {
       for (const task of this.#tasks.filter(({ query }) => failure && isSameFence(query.fence, fence))) {
         if (task.job.best) this.#finish(task);
         else this.#fail(task, failure!);
       }
-    });
+    }, "change");
   }
 
   *#fenceIn(fence: Fence): Sliced<void> {
@@ -312,9 +333,9 @@ export class Scheduler<Result> {
   }
 
   #interrupt(task: Task): void {
+    if (task.job.wouldLoseProgress) task.waitMs *= 2;
     this.#lender.takeBack(task);
     task.job.interrupt();
-    task.wasInterrupted = true;
   }
 
   #dueTime({ job, deadline, crowd, query: { budgetMs } }: Task): number {

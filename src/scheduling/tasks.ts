@@ -14,8 +14,10 @@ export interface Task {
   servedMs: number;
   /** The most tasks that there have been in its time. */
   crowd: number;
-  /** A change of obstacles has ended one of its searches. */
-  wasInterrupted: boolean;
+  /** The time that it was served until its first answer. */
+  firstAnswerMs: number;
+  /** How long a change of the cells may wait for it. */
+  waitMs: number;
 }
 
 /** The task whose turn it is: one without a path by its deadline, or else the least served. */

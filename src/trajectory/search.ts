@@ -57,6 +57,8 @@ export interface Host {
   /** Gives a test of whether a share of the time now left has passed. */
   timer(share: number): () => boolean;
   offer(candidate: Candidate): void;
+  /** Whether a candidate keeps clear in the airspace as it is now. */
+  isClear(candidate: Candidate): Sliced<boolean>;
   /** Sets the error for a budget that ends with nothing offered, in the place of `budget_exhausted`. */
   refuseAtDeadline(error: CellpathError | null): void;
 }
@@ -81,24 +83,42 @@ interface Approach extends Opening {
 interface Attempt {
   readonly refiner: Refiner;
   readonly length: number;
-  readonly offer: () => void;
+  readonly candidate: () => Candidate;
+}
+
+/** How far the smoothing of an approach has come. It names no cell, so it outlasts a change of the airspace. */
+interface Pursuit {
+  readonly approach: Approach;
+  /** Of its paths. A change may move them, if the start or the goal is blocked. */
+  readonly ends: readonly [Point, Point];
+  attempt: Attempt | null;
+  /** Of the last path that was tried. */
+  length: number;
+  /** Of the time left, for refining the path in this round. `isUp` is its timer, once that has begun. */
+  share: number;
+  isUp: (() => boolean) | null;
+  isSmoothing: boolean;
 }
 
 /**
- * Finds ever quicker trajectories on one revision of the airspace. The first has a closed form: it comes to rest, and
+ * Finds ever quicker trajectories. The first has a closed form: it comes to rest, and
  * then stops at each corner of a path. The optimiser then tries to fly on with no stop at all.
  */
 export class TrajectorySearch {
   /** Why the paths were refined no further. */
   pathStop: PlanJob["stop"] = null;
+  /** Steps of the optimiser and candidates of the path that it has finished since it began to smooth. */
+  steps = 0;
 
   readonly #host: Host;
-  readonly #conditions: Conditions;
+  /** Its refiners share this. */
+  readonly #conditions: { -readonly [Key in keyof Conditions]: Conditions[Key] };
   readonly #query: TrajectoryQuery;
   readonly #start: State;
   /** What is still of use of the trajectory being flown: its way out of a blocked start, and all that follows. */
   #keptEscape: { readonly spans: readonly Span[]; readonly escape: Plan["escape"] } | null = null;
   #kept: Opening | null = null;
+  #pursuit: Pursuit | null = null;
 
   constructor(host: Host, conditions: Conditions, query: TrajectoryQuery) {
     this.#host = host;
@@ -137,13 +157,30 @@ export class TrajectorySearch {
 
     for (const opening of yield* this.#openingsOnTheMove(braking?.recovery ?? [])) {
       const approach = yield* this.#approach(opening);
-      yield* this.#refinePath(approach.paths, MOVING_SHARE);
+      yield* this.#refinePath(approach.paths, this.#timer(MOVING_SHARE));
       const attempt = yield* this.#attempt(approach);
       if (attempt) return yield* this.#pursue(approach, attempt, 0);
     }
     if (!stopping) throw cannotStop(start);
     const approach = fallback ?? (yield* this.#approach(stopping));
     yield* this.#pursue(approach, safeAttempt ?? (yield* this.#attempt(approach)));
+  }
+
+  /**
+   * Goes on after a change of the cells. Says whether it could: not if the change has blocked what it was working on.
+   *
+   * @throws CellpathError as `run` does.
+   */
+  *resume(constraints: Conditions["constraints"]): Sliced<boolean> {
+    const pursuit = this.#pursuit;
+    if (!pursuit?.attempt) return false;
+    const { paths, recovery, head } = pursuit.approach, lead = recovery.concat(head ?? []);
+    this.#conditions.constraints = constraints;
+    if (!(yield* this.#host.isClear(pursuit.attempt.candidate()))) return false;
+    if (lead.length > 0 && (yield* proveClear(constraints, lead)) !== null) return false;
+    paths.interrupt();
+    yield* paths.recheck();
+    return yield* this.#goOn(pursuit);
   }
 
   /** If the old trajectory is still on the way out that a plan from the start would take, it stays on it. */
@@ -228,10 +265,16 @@ export class TrajectorySearch {
     return paths;
   }
 
-  *#refinePath(paths: PlanJob, share: number): Sliced<void> {
-    // With `maxK` the clock has no say, so that the same request gives the same trajectory.
-    const isUp = this.#query.maxK === undefined ? this.#host.timer(share) : (): boolean => false;
-    while (!paths.stop && !isUp()) yield* this.#nextCandidate(paths, isUp);
+  /** With `maxK` the clock has no say, so that the same request gives the same trajectory. */
+  #timer(share: number): () => boolean {
+    return this.#query.maxK === undefined ? this.#host.timer(share) : (): boolean => false;
+  }
+
+  *#refinePath(paths: PlanJob, isUp: () => boolean): Sliced<void> {
+    while (!paths.stop && !(paths.best && isUp())) {
+      yield* this.#nextCandidate(paths, paths.best ? isUp : undefined);
+      if (this.#pursuit && !paths.wouldLoseProgress) this.steps++;
+    }
     this.pathStop = paths.stop;
   }
 
@@ -262,32 +305,45 @@ export class TrajectorySearch {
     yield* refiner.stopAtCorners();
     if (!head && !refiner.isFinished) yield* this.#step(refiner);
     if (!refiner.spans) return null;
-    const offer = (): void =>
-      this.#host.offer({
-        spans: lead.concat(refiner.spans!),
-        escapeSpans: escape ? lead.length : 0,
-        escape,
-        partial,
-        overLimits,
-      });
-    offer();
-    return { refiner, length: pathLength(waypoints), offer };
+    const candidate = (): Candidate => ({
+      spans: lead.concat(refiner.spans!),
+      escapeSpans: escape ? lead.length : 0,
+      escape,
+      partial,
+      overLimits,
+    });
+    this.#host.offer(candidate());
+    return { refiner, length: pathLength(waypoints), candidate };
   }
 
-  /** Smooths a path, and smooths it anew whenever a clearly shorter one has been found. */
-  *#pursue(approach: Approach, attempt: Attempt | null, firstShare = EARLY_SHARE): Sliced<void> {
-    const { paths } = approach;
-    let length = attempt?.length ?? Infinity;
-    for (let share = firstShare;; share = LATE_SHARE) {
-      yield* this.#refinePath(paths, share);
-      // Until a path has been smoothed, any shorter one is better.
-      const gain = attempt && share === EARLY_SHARE ? 0 : LEAST_GAIN, shortest = pathLength(paths.best!);
-      if (shortest < (1 - gain) * length) attempt = (yield* this.#attempt(approach)) ?? attempt, length = shortest;
-      while (attempt && !attempt.refiner.isFinished) {
-        yield* this.#step(attempt.refiner);
-        attempt.offer();
+  *#pursue(approach: Approach, attempt: Attempt | null, share = EARLY_SHARE): Sliced<void> {
+    const path = approach.paths.best!, ends = [path[0], path.at(-1)!] as const, length = attempt?.length ?? Infinity;
+    this.steps++;
+    yield* this.#goOn(this.#pursuit = { approach, ends, attempt, length, share, isUp: null, isSmoothing: false });
+  }
+
+  /** Smooths a path, and smooths it anew whenever a clearly shorter one has been found. False if its ends have moved. */
+  *#goOn(pursuit: Pursuit): Sliced<boolean> {
+    const { approach, approach: { paths }, ends } = pursuit;
+    while (true) {
+      if (!pursuit.isSmoothing) {
+        yield* this.#refinePath(paths, pursuit.isUp ??= this.#timer(pursuit.share));
+        const path = paths.best;
+        if (!path || distance(path[0], ends[0]) + distance(path.at(-1)!, ends[1]) > 0) return false;
+        // Until a path has been smoothed, any shorter one is better.
+        const gain = pursuit.attempt && pursuit.share === EARLY_SHARE ? 0 : LEAST_GAIN, shortest = pathLength(path);
+        if (shortest < (1 - gain) * pursuit.length) {
+          pursuit.attempt = (yield* this.#attempt(approach)) ?? pursuit.attempt;
+          pursuit.length = shortest;
+        }
+        pursuit.isSmoothing = true;
       }
-      if (paths.stop) return;
+      for (const { attempt } = pursuit; attempt && !attempt.refiner.isFinished; this.steps++) {
+        yield* this.#step(attempt.refiner);
+        this.#host.offer(attempt.candidate());
+      }
+      if (paths.stop) return true;
+      Object.assign(pursuit, { share: LATE_SHARE, isUp: null, isSmoothing: false });
       yield;
     }
   }

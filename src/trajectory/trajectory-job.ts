@@ -29,7 +29,7 @@ const BYTES_PER_PIECE = 500;
 /** The pieces to join may be of any degree, so they count by their numbers, of which a cubic has 14. */
 const BYTES_PER_NUMBER = BYTES_PER_PIECE / 14;
 
-/** A query for a trajectory. It keeps the best that its search offers, across changes of the airspace. */
+/** A query for a trajectory. It keeps the best that its search offers, and the search, across changes of the airspace. */
 export class TrajectoryJob implements Job<PackedTrajectory>, Host {
   stop: Stop | null = null;
   best: Candidate | null = null;
@@ -42,7 +42,9 @@ export class TrajectoryJob implements Job<PackedTrajectory>, Host {
   readonly #dynamics: Dynamics;
   /** What is left of the trajectory being flown. */
   readonly #old: readonly Piece[];
-  #search: Sliced<void> | null = null;
+  #search: TrajectorySearch | null = null;
+  /** The search's work since the last change. */
+  #work: Sliced<void> | null = null;
   #workspace: Workspace | null = null;
   /** The part of the search that holds the workspace. */
   #borrower: Sliced<unknown> | null = null;
@@ -79,13 +81,17 @@ export class TrajectoryJob implements Job<PackedTrajectory>, Host {
     return this.#airspace.spaceWithin(this.#query.fence) !== null;
   }
 
+  get wouldLoseProgress(): boolean {
+    return !this.best || !this.#search?.steps;
+  }
+
   locate(): void {
     if (!this.#query.join) this.pathsFrom(this.#query.start, this.#query.via ?? []).locate();
   }
 
   advance(workspace: Workspace): void {
     this.#workspace = workspace;
-    (this.#search ??= this.#run()).next();
+    (this.#work ??= this.#run()).next();
   }
 
   release(): void {
@@ -95,17 +101,23 @@ export class TrajectoryJob implements Job<PackedTrajectory>, Host {
 
   interrupt(): void {
     this.release();
-    this.#search = this.#paths = null;
+    this.#work = null;
+    if (this.#search) this.#search.steps = 0;
   }
 
   *recheck(): Sliced<void> {
-    if (!this.best) return;
-    const { live, revision } = this.#airspace, { spans, escape, escapeSpans } = this.best;
-    const isShut = escape &&
-      touchesKeepOut(this.#airspace, toVoxels(live.frame, escape.from), toVoxels(live.frame, escape.to));
-    const rest = spans.length > escapeSpans ? spans.slice(escapeSpans) : [hover(escape!.to, this.#dynamics)];
-    if (isShut || (yield* proveClear(new Constraints(live), rest)) !== null) this.best = null;
-    else this.#revision = revision;
+    if (this.best && (yield* this.isClear(this.best))) this.#revision = this.#airspace.revision;
+    else this.best = this.#search = this.#paths = null;
+  }
+
+  *isClear({ spans, escape, escapeSpans }: Candidate): Sliced<boolean> {
+    const { live } = this.#airspace;
+    if (escape && touchesKeepOut(this.#airspace, toVoxels(live.frame, escape.from), toVoxels(live.frame, escape.to))) {
+      return false;
+    }
+    const end = escape?.to ?? this.#query.start;
+    const rest = spans.length > escapeSpans ? spans.slice(escapeSpans) : [hover(end, this.#dynamics)];
+    return (yield* proveClear(new Constraints(live), rest)) === null;
   }
 
   result(): PackedTrajectory {
@@ -168,14 +180,22 @@ export class TrajectoryJob implements Job<PackedTrajectory>, Host {
 
   *#run(): Sliced<void> {
     const query = this.#query, constraints = new Constraints(this.#airspace.spaceWithin(query.fence)!, query);
-    const search = new TrajectorySearch(this, { constraints, limits: query, dynamics: this.#dynamics }, query);
-    try {
-      yield* search.run(this.#old);
-    } catch (error) {
-      // A search that began again after a change of obstacles may fail, though what it found before is still safe.
-      if (!(error instanceof CellpathError && this.best)) throw error;
+    if (!(yield* this.#unlessRefused(this.#search?.resume(constraints)))) {
+      this.#search = new TrajectorySearch(this, { constraints, limits: query, dynamics: this.#dynamics }, query);
+      yield* this.#unlessRefused(this.#search.run(this.#old));
     }
-    this.stop = search.pathStop === "max_k" || search.pathStop === "memory" ? search.pathStop : "converged";
+    const { pathStop } = this.#search!;
+    this.stop = pathStop === "max_k" || pathStop === "memory" ? pathStop : "converged";
+  }
+
+  /** After a change a search may be refused, though what it found before is still safe. */
+  *#unlessRefused<Result>(work: Sliced<Result> | undefined): Sliced<Result | undefined> {
+    try {
+      return work && (yield* work);
+    } catch (error) {
+      if (!(error instanceof CellpathError && this.best)) throw error;
+      this.release();
+    }
   }
 }
 

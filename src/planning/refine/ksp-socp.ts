@@ -5,7 +5,7 @@ import { deviate, MOST_SHORT_LEGS } from "./deviations.ts";
 import { findCloserRoute, findFirstRoute } from "./find-route.ts";
 import { followPreviousPath } from "./previous-path.ts";
 import { rethread } from "./rethread.ts";
-import { flyTo, type Route, spliceRoute } from "../search/route.ts";
+import { flyTo, retrace, type Route, spliceRoute } from "../search/route.ts";
 import type { Constraints } from "../search/constraints.ts";
 import { shorten, shortenStretch } from "./shorten.ts";
 import { dropSlightTurns, straighten } from "./straighten.ts";
@@ -45,6 +45,15 @@ export interface PreviousPath {
   readonly margin: (cost: number) => number;
 }
 
+/** How far a search had come, in terms that outlast a change of the cells. */
+export interface Progress {
+  readonly points: readonly Point[];
+  readonly candidates: number;
+  readonly candidatesWithoutGain: number;
+  readonly limit: number;
+  readonly previousPath: PreviousPath | undefined;
+}
+
 /**
  * KSP-SOCP (Morais et al., arXiv 2605.10086) with both halves strengthened: cell sequences come from an any-angle
  * search and from deviations of the best route, and each is solved as a cone program on its portals and then
@@ -79,6 +88,8 @@ export class KspSocp {
   #hasPlanes: boolean;
   /** The best route when the running candidate began, so that an abandoned candidate runs the same way again. */
   #base: Route | null = null;
+  /** What the first candidate takes up, if its route is still clear. */
+  #resumed: Progress | null = null;
 
   /** No route becomes `best` unless `approve` says that it is safe. */
   constructor(
@@ -96,6 +107,22 @@ export class KspSocp {
     this.#hasBottleneck = constraints.tuning.boundSlices === 0;
     this.#hasPlanes = constraints.tuning.boundPortals === 0;
     this.bound = constraints.cost(start.point, goal.point);
+  }
+
+  get progress(): Progress | null {
+    if (!this.#base) return this.#resumed;
+    return {
+      points: this.best!.map(({ point }) => point),
+      candidates: this.candidates,
+      candidatesWithoutGain: this.#candidatesWithoutGain,
+      limit: this.#limit,
+      previousPath: this.#previousPath,
+    };
+  }
+
+  /** Goes on from another search between the same points, on cells that have since changed. */
+  resume(progress: Progress | null): void {
+    this.#resumed = progress;
   }
 
   get triedCorridors(): number {
@@ -136,6 +163,7 @@ export class KspSocp {
 
   /** Works out one more candidate. It may be abandoned at any pause, and is then the next candidate again. */
   *nextCandidate(workspace: Workspace): Sliced<void> {
+    if (this.#resumed && (yield* this.#takeUp(workspace, this.#resumed))) return;
     const base = this.#base, solved: number[] = [], previousPath = this.#previousPath;
     if (!base) yield* this.#findFirst(workspace, solved);
     else {
@@ -150,6 +178,25 @@ export class KspSocp {
     this.#base = this.best;
     this.candidates++;
     this.isFinished = this.#shouldStop();
+  }
+
+  *#takeUp(workspace: Workspace, progress: Progress): Sliced<boolean> {
+    const route = yield* retrace(workspace.walker, this.#start.cells, progress.points);
+    if (route) yield* this.#offer(workspace, route);
+    // The change may have cleared the way.
+    const straight = this.best && !progress.previousPath && this.#straightRoute(workspace);
+    if (straight) yield* this.#offer(workspace, straight);
+    this.#resumed = null;
+    if (!this.best) return false;
+    this.#base = this.best;
+    this.candidates = progress.candidates;
+    this.#candidatesWithoutGain = Math.max(progress.candidatesWithoutGain - PATIENCE_PER_LEG, 0);
+    this.#limit = progress.limit;
+    // The next change would void the bound again, and it ends the search only on a path with one bend.
+    this.#hasBottleneck ||= this.best.length > 3;
+    this.#previousPath = progress.previousPath;
+    this.isFinished = this.#shouldStop();
+    return true;
   }
 
   *#refine(workspace: Workspace, base: Route, solved: number[]): Sliced<void> {

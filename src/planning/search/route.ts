@@ -1,4 +1,5 @@
 import { distance, type Point } from "../../geometry/point.ts";
+import type { Sliced } from "../../support/sliced.ts";
 import { ANY_CELL, BLOCKED, type RayWalker } from "./ray-walker.ts";
 
 /** A point in voxels, with a cell that holds it. */
@@ -40,6 +41,18 @@ export function flyThrough(walker: RayWalker, from: Place, points: readonly Poin
     from = turn;
   }
   return turns;
+}
+
+/** The route through some points, from one of the cells that hold the first. Null if it is not clear. */
+export function* retrace(walker: RayWalker, cells: readonly number[], points: readonly Point[]): Sliced<Route | null> {
+  for (const cell of cells) {
+    const route: Turn[] = [{ point: points[0], cell, leg: [] }];
+    for (let turn; route.length < points.length && (turn = flyTo(walker, route.at(-1)!, points[route.length]));) {
+      if (route.push(turn) % TURNS_PER_SLICE === 0 || walker.needsPause()) yield;
+    }
+    if (route.length === points.length) return route;
+  }
+  return null;
 }
 
 export function reverseRoute(route: Route): Route {

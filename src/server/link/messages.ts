@@ -131,4 +131,5 @@ export type PlannerReply =
   | { kind: "validated"; id: number; validation: Validation }
   // In a set for the same reason as a graph.
   | { kind: "written"; id: number; sealed: Set<MissionFile> }
-  | { kind: "synced" | "changed" | "drawn"; id: number };
+  | { kind: "changed"; id: number; revision: number }
+  | { kind: "synced" | "drawn"; id: number };

@@ -140,8 +140,10 @@ export class PlannerLink {
       [waiter.best] = reply.sealed;
       return waiter.onPath?.(waiter.best!);
     }
-    // The planner sends again those paths that are still safe.
-    if (reply.kind === "changed") { for (const waiter of this.#waiters.values()) waiter.best = null; }
+    if (reply.kind === "changed") {
+      // The planner has just sent again those paths that are still safe.
+      for (const waiter of this.#waiters.values()) if (waiter.best?.revision !== reply.revision) waiter.best = null;
+    }
     if (reply.kind === "finished") this.#take(reply.id)?.resolve([...reply.sealed][0]);
     if (reply.kind === "failed") {
       (this.#take(reply.id) ?? this.#asked.get(reply.id))?.reject(fromFailure(reply.failure));

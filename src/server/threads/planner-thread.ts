@@ -100,7 +100,13 @@ class PlannerLoop {
           this.#answer(order.id, (file) => ({ kind: "written", id: order.id, sealed: new Set([file]) })),
         );
       case "change":
-        return this.#scheduler.change(order.change, this.#answer(order.id, () => ({ kind: "changed", id: order.id })));
+        return this.#scheduler.change(
+          order.change,
+          this.#answer(
+            order.id,
+            () => ({ kind: "changed", id: order.id, revision: this.#scheduler.airspace.revision }),
+          ),
+        );
       case "draw":
         return this.#scheduler.drawAhead(order.change, this.#answer(order.id, () => ({ kind: "drawn", id: order.id })));
       case "cancel":
