@@ -5,7 +5,7 @@ import json
 import math
 from typing import Any
 
-from planner import Json
+from cellpath import Json
 
 # Within what both autopilots allow by default.
 DEFAULT_MOTION = {"maxJerk": 4, "maxClimbRate": 2.5, "maxDescentRate": 1.5}

@@ -9,12 +9,16 @@ import logging
 import os
 import signal
 import sys
+from pathlib import Path
+
+# The client that came with this bridge. A copy elsewhere needs it installed with pip.
+sys.path.insert(1, str(Path(__file__).resolve().parent / "../../clients/python"))
 
 from arguments import read_arguments
-from faults import Fault, GaveUp, TakenOver
+from cellpath import Client
+from faults import FAULTS, Fault, GaveUp, TakenOver
 from flight import Flight, clearances, fly
 from mission_flight import MissionFlight
-from planner import Planner
 from trajectory_flight import TrajectoryFlight
 from vehicle import Vehicle
 
@@ -25,8 +29,11 @@ log = logging.getLogger("bridge")
 
 def choose_flight(vehicle: Vehicle, arguments: argparse.Namespace) -> Flight:
     token = os.environ.get("CELLPATH_TOKEN")
-    planner = Planner(arguments.planner, token, arguments.timeout)
-    graph = planner.ask("/v1/map")
+    try:
+        planner = Client(arguments.planner, token=token, timeout=arguments.timeout)
+    except ValueError as error:
+        raise GaveUp(f"Check --planner and CELLPATH_TOKEN. {error}") from error
+    graph = planner.map()
     if not graph["georeference"]:
         raise GaveUp(
             "The planner's graph is nowhere on Earth. Build it with --georeference."
@@ -34,7 +41,7 @@ def choose_flight(vehicle: Vehicle, arguments: argparse.Namespace) -> Flight:
     request = {
         "goal": arguments.goal,
         "frame": arguments.frame,
-        "budgetMs": 250 * arguments.timeout,  # A quarter of the wait for its reply.
+        "budgetMs": 250 * arguments.timeout,  # A quarter of --timeout.
         **arguments.limits,
     }
     if arguments.trajectory:
@@ -72,7 +79,7 @@ def main() -> int:
     except TakenOver as reason:
         log.warning("%s", reason)
         return TAKEN_OVER
-    except (Fault, GaveUp, KeyboardInterrupt) as reason:
+    except (*FAULTS, GaveUp, KeyboardInterrupt) as reason:
         log.error("%s", str(reason) or "Told to stop.")
         return FAILED
     finally:

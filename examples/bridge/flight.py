@@ -5,8 +5,8 @@ import math
 from time import monotonic
 from typing import Protocol
 
-from faults import Fault, GaveUp
-from planner import Json
+from cellpath import Json
+from faults import FAULTS, GaveUp
 from vehicle import Vehicle
 
 CHECK_EVERY_S = 0.2
@@ -38,7 +38,7 @@ def fly(vehicle: Vehicle, flight: Flight, patience: float) -> None:
                 give_up_at, pause = math.inf, 0
                 flight.watch()
             return
-        except Fault as fault:
+        except FAULTS as fault:
             log.warning("%s", fault)
             give_up_at = min(give_up_at, monotonic() + patience)
     raise GaveUp(f"Giving up after {patience:g} s.")

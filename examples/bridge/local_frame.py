@@ -2,8 +2,7 @@
 
 import math
 
-from planner import Json
-from route import Point
+from cellpath import Json, Point
 
 PX4_RADIUS_M, ARDUPILOT_RADIUS_M = 6_371_000, 6_378_100
 

@@ -1,13 +1,14 @@
 """Plans a path, uploads it as a mission, and watches the vehicle fly it."""
 
+import json
 import logging
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+from cellpath import Client, Json, Point
 from faults import Fault, GaveUp, TakenOver
 from flight import CHECK_EVERY_S, clearances, snap_radius
-from planner import Json, Planner
-from route import Point, distance, nearest_place
+from route import distance, nearest_place
 from upload import upload
 from vehicle import ARDUPILOT, Vehicle
 
@@ -21,7 +22,7 @@ log = logging.getLogger("bridge")
 @dataclass
 class MissionFlight:
     vehicle: Vehicle
-    planner: Planner
+    planner: Client
     graph: Json  # The reply to GET /v1/map.
     request: Json  # The goal, its frame, and what else every plan is asked.
     export: Json  # What every mission is asked.
@@ -36,10 +37,10 @@ class MissionFlight:
         # A moving vehicle would outrun the path's start before the upload ended.
         self.start = self.vehicle.wait_until_still()
         frame, start = self.locate()
-        ends = {"start": start, "snapRadius": snap_radius(self.graph)}
-        path = self.planner.ask("/v1/plan", self.request | frame | ends)
+        ends: Json = {"start": start, "snapRadius": snap_radius(self.graph)}
+        path = self.planner.plan(**self.request | frame | ends)
         self.request["previous"] = path["waypoints"]
-        options = self.export | {
+        options: Json = self.export | {
             "waypoints": path["waypoints"],
             "format": "items",
             "autopilot": self.vehicle.autopilot.name,
@@ -49,7 +50,7 @@ class MissionFlight:
             options[limit] = self.request[limit]
         if self.vehicle.autopilot is ARDUPILOT:
             options["autopilotRadius"] = self.vehicle.corner_radius()
-        mission = self.planner.ask("/v1/mission", frame | options)
+        mission = json.loads(self.planner.mission(**frame | options).text)
         for warning in mission["warnings"]:
             log.warning("%s", warning)
         self.route, self.items = mission["waypoints"], mission["items"]
@@ -88,7 +89,7 @@ class MissionFlight:
         upload(self.vehicle, self.items)
         if distance(self.vehicle.wait_until_still(), self.start) > HOVER_DRIFT_M:
             raise Fault("The vehicle drifted during the upload.")
-        if not self.planner.is_safe(self.route):
+        if not self.is_safe(self.route):
             raise Fault("The route was blocked during the upload.")
         self.vehicle.set_mode(self.vehicle.autopilot.mission)
         log.info("Flying %d waypoints.", len(self.route))
@@ -134,5 +135,8 @@ class MissionFlight:
         # last digit. If they fail, the obstacle may yet be behind the vehicle.
         place = nearest_place(self.route[: self.next_waypoint() + 1], position)
         legs = self.route[place.leg :]
-        if not any(map(self.planner.is_safe, (legs, [place.point, *legs[1:]]))):
+        if not any(map(self.is_safe, (legs, [place.point, *legs[1:]]))):
             raise Fault("The route is blocked.")
+
+    def is_safe(self, waypoints: list[Point]) -> bool:
+        return self.planner.validate(waypoints, frame="wgs84").get("valid") is True

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-Point = Sequence[float]
+from cellpath import Point
 
 # Within 1% everywhere, which is enough: the planner judges what is safe.
 METRES_PER_DEGREE = 111_200

@@ -7,12 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
 from time import monotonic
+from typing import TypeVar
 
-from bezier import Trajectory
-from faults import Fault, GaveUp
+from cellpath import Client, Json, Trajectory
+from faults import FAULTS, Fault, GaveUp
 from flight import CHECK_EVERY_S, snap_radius
 from local_frame import in_local_frame
-from planner import Json, Planner
 from setpoints import Setpoints
 from vehicle import Vehicle
 
@@ -26,6 +26,8 @@ JOIN_BUDGET_MS = 150
 # A plan spends its budget on what is flown first, so the rest gains from another.
 IMPROVE_EVERY_S = 3
 
+Reply = TypeVar("Reply")
+
 log = logging.getLogger("bridge")
 
 
@@ -36,7 +38,7 @@ class Adrift(Fault):
 @dataclass
 class TrajectoryFlight:
     vehicle: Vehicle
-    planner: Planner
+    planner: Client
     graph: Json  # The reply to GET /v1/map.
     request: Json  # The goal, its frame, the vehicle's limits, and the path's.
     allowance: float  # How far from its setpoint the vehicle may be.
@@ -59,11 +61,11 @@ class TrajectoryFlight:
             )
         self.local = in_local_frame(self.request, vehicle.origin())
         here = vehicle.fetch(POSITION)
-        ends = {
+        ends: Json = {
             "start": [here.x, here.y, here.z],
             "snapRadius": snap_radius(self.graph),
         }
-        reply = self.planner.ask("/v1/trajectory", self.local | ends)
+        reply = self.planner.trajectory(**self.local | ends)
         if reply["length"] < self.allowance and "escape" not in reply:
             return False
         whole = Trajectory(reply["pieces"])
@@ -96,7 +98,7 @@ class TrajectoryFlight:
             self.follow()
         except Adrift:
             raise
-        except (Fault, KeyboardInterrupt):
+        except (*FAULTS, KeyboardInterrupt):
             # The autopilot's own hold brakes in a straight line, even at a corner.
             if self.setpoints.stopping_time() < self.blocked_at:
                 log.info("Braking along the trajectory.")
@@ -132,28 +134,17 @@ class TrajectoryFlight:
                 self.fly_for(CHECK_EVERY_S)
 
     def find_block(self) -> float:
-        """When what remains first fails, or infinity.
-
-        Whole pieces come first, as they were valid to the last digit. If they fail,
-        the obstacle may yet be behind the vehicle.
-        """
+        """When what remains first fails, or infinity."""
         latest, now = self.setpoints.latest, self.setpoints.time
         frame = {name: self.local[name] for name in ("frame", "origin")}
-        for rest in (latest.without_flown_pieces(now), latest.after(now)):
-            check = self.ask("/v1/validate", frame | {"pieces": rest.pieces})
-            if check.get("valid") is True:
-                return math.inf
-            fails_at: float = rest.start + check["time"]
-            if fails_at >= now:
-                break
-        return fails_at
+        return self.ask(lambda: self.planner.blocked_at(latest, now, **frame))
 
     def improve(self) -> None:
         try:
             self.join()
         except Adrift:
             raise
-        except Fault as fault:
+        except FAULTS as fault:
             log.info("Keeping to the old trajectory. %s", fault)
 
     def join(self) -> None:
@@ -161,15 +152,15 @@ class TrajectoryFlight:
         time = max(self.setpoints.time + JOIN_AHEAD_S, old.start)
         if time >= min(self.blocked_at, old.end):
             raise Fault("There is no time for a new trajectory.")
-        rest = old.without_flown_pieces(time)
-        join = {"pieces": rest.pieces, "time": time - rest.start}
-        request = self.local | {"join": join, "budgetMs": JOIN_BUDGET_MS}
-        reply = self.ask("/v1/trajectory", request, by=time)
+        join: Json = {"join": old.join_at(time), "budgetMs": JOIN_BUDGET_MS}
+        reply = self.ask(
+            lambda: self.planner.trajectory(None, **self.local | join), by=time
+        )
         self.setpoints.trajectories.append(Trajectory(reply["pieces"], time))
 
-    def ask(self, route: str, body: Json, by: float = math.inf) -> Json:
+    def ask(self, call: Callable[[], Reply], by: float = math.inf) -> Reply:
         """Keeps the setpoints flowing while the planner works."""
-        reply = self.background.submit(self.planner.ask, route, body)
+        reply = self.background.submit(call)
         self.fly_until(lambda: reply.done() or self.setpoints.time >= by)
         if self.setpoints.time >= by:
             raise Fault("The new trajectory did not come in time.")

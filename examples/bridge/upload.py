@@ -3,8 +3,8 @@
 import math
 from time import monotonic
 
+from cellpath import Json
 from faults import Fault
-from planner import Json
 from pymavlink.dialects.v20 import common as mavlink
 from vehicle import Vehicle
 

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from time import monotonic
 from typing import Any, NamedTuple
 
+from cellpath import Point
 from faults import Fault, GaveUp, TakenOver
 from pymavlink import mavutil
 from pymavlink.dialects.v20 import common as mavlink
-from route import Point
 
 Message = Any
 

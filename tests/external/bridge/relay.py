@@ -64,7 +64,8 @@ class Relay:
         finally:
             upstream.close()
         self.exchanges.append((route, body, json.loads(data)))
-        head = f"HTTP/1.1 {response.status} \r\nContent-Length: {len(data)}\r\n\r\n"
+        # In HTTP/1.0 a connection ends with its reply.
+        head = f"HTTP/1.0 {response.status} \r\nContent-Length: {len(data)}\r\n\r\n"
         self.replies.append((due, head.encode() + data, client))
 
     def close(self):

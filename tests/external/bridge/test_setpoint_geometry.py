@@ -10,8 +10,8 @@ import world
 from harness import ROOT
 from scipy.interpolate import BPoly
 
-sys.path.append(str(ROOT / "examples/bridge"))
-from bezier import Trajectory
+sys.path += [str(ROOT / "examples/bridge"), str(ROOT / "clients/python")]
+from cellpath import Trajectory
 from local_frame import in_local_frame
 
 

@@ -1,12 +1,12 @@
 """A trajectory's Bézier pieces, placed on a flight's clock."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from planner import Json
-from route import Point
+from ._types import Json, Point
 
 ZERO = (0.0, 0.0, 0.0)
 # Rounding would swamp the acceleration of a shorter piece.
@@ -22,6 +22,8 @@ class Motion(NamedTuple):
 
 @dataclass
 class Trajectory:
+    """The `pieces` of a reply, flown from the time `start`, in seconds."""
+
     pieces: list[Json]
     start: float = 0
 
@@ -30,6 +32,8 @@ class Trajectory:
         return self.start + math.fsum(piece["duration"] for piece in self.pieces)
 
     def at(self, time: float) -> Motion:
+        """Before the start this is the first state, and after the end it is at rest."""
+        time = max(time, self.start)
         if time >= self.end:
             return Motion(self.pieces[-1]["points"][-1])
         rest = self.without_flown_pieces(time)
@@ -38,6 +42,24 @@ class Trajectory:
         curves = (points, velocities, derivative(velocities, duration))
         share = (time - rest.start) / duration
         return Motion(*(tail(curve, share)[0] for curve in curves))
+
+    def sample(self, rate: float) -> Iterator[tuple[float, Motion]]:
+        """Times and states, `rate` times a second from the start, and last at the end."""
+        if not 0 < rate < math.inf:
+            raise ValueError("Give the rate as samples a second, above 0.")
+        begins, count = self.start, 0
+        for piece in self.pieces:
+            alone = Trajectory([piece], begins)
+            while (time := self.start + count / rate) < alone.end:
+                yield time, alone.at(time)
+                count += 1
+            begins = alone.end
+        yield begins, self.at(math.inf)
+
+    def join_at(self, time: float) -> Json:
+        """The `join` of a request for a trajectory that takes over at this time."""
+        rest = self.without_flown_pieces(time)
+        return {"pieces": rest.pieces, "time": time - rest.start}
 
     def without_flown_pieces(self, time: float) -> "Trajectory":
         """The last piece always stays."""
