@@ -42,7 +42,11 @@ async function runPage({ blocks }, folder) {
   const servesItself = blocks.some(({ info, code }) => info === "sh" && /^cellpath serve \S+ &/m.test(code));
   const service = servesItself ? null : await startService(FROM_BUNDLE, `${folder}/city.cellgraph`);
   const address = service ? new URL(service.url).host : `127.0.0.1:${freePort()}`;
-  const env = { PATH: `${folder}:${Deno.env.get("PATH")}`, CELLPATH_LISTEN: address };
+  const env = {
+    PATH: `${folder}:${Deno.env.get("PATH")}`,
+    CELLPATH_LISTEN: address,
+    PYTHONPATH: `${ROOT}clients/python`,
+  };
   try {
     for (const { info, code } of blocks) {
       const text = code.replace(/(127\.0\.0\.1|localhost):8737/g, address)
