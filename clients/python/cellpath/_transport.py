@@ -53,7 +53,7 @@ class Transport:
                 else:
                     connection.close()
         except TimeoutError as error:
-            cause = f"it was silent for {request.timeout:g} s"
+            cause = f"timed out after {request.timeout:g} s"
             raise self._no_answer("timeout", cause) from error
         except (OSError, HTTPException) as error:
             raise self._no_answer("no_reply", error) from error
