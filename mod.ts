@@ -24,6 +24,8 @@ export { type CityOptions, generateCity } from "./src/maps/city.ts";
 export type { FrameChoice } from "./src/frames/frame.ts";
 export type { Obstacle, ObstacleEdit } from "./src/airspace/keep-out.ts";
 export type { ObstacleList } from "./src/airspace/obstacle-set.ts";
+export type { ScanRequest } from "./src/airspace/sensing/scan.ts";
+export type { SensedList } from "./src/airspace/sensing/sensed-list.ts";
 export { type Feasibility, PaperModel } from "./src/paper/paper-model.ts";
 export type { Plan, PlanRequest, Stop } from "./src/planning/request/plan.ts";
 export type { MissionRequest } from "./src/missions/export/mission-request.ts";

@@ -11,6 +11,9 @@ import { LiveSpace } from "./live-space.ts";
 import { cutterFor, outOfCells } from "./cutting/make-cutter.ts";
 import type { ShapeChange } from "./obstacle-set.ts";
 import { type Fence, fenceCutters, isSameFence } from "./fence.ts";
+import type { Scan } from "./sensing/scan.ts";
+import { SensedCuts } from "./sensing/sensed-cuts.ts";
+import { SensedSpace } from "./sensing/sensed-space.ts";
 
 /** Of heap, for a shape and its cutter. */
 const BYTES_PER_KEEP_OUT = 1000;
@@ -21,14 +24,14 @@ export interface KeepOut {
   readonly cutter: Cutter | null;
 }
 
-/** A copy of the live space with a fence cut in. `cutters` are the keep-outs that it has followed so far. */
+/** A copy of the live space with a fence cut in. `cutters` are those of the live space that it has followed. */
 interface Fenced {
   readonly fence: Fence;
   readonly cutters: ReadonlySet<Cutter>;
   readonly revision: number;
 }
 
-/** Everything that limits a path and is shared between requests: the graph, the keep-outs, and the latest fence. */
+/** Everything that limits a path and is shared between requests: the graph, keep-outs, scans and the latest fence. */
 export class Airspace {
   readonly graph: OnboardGraph;
   readonly live: LiveSpace;
@@ -36,7 +39,9 @@ export class Airspace {
   readonly occupied: BoxIndex;
   readonly unknown: BoxIndex | null;
   readonly zones: BuiltZones;
+  readonly sensed: SensedSpace;
   revision = 0;
+  readonly #sensedCuts: SensedCuts;
   #keepOuts: ReadonlyMap<string, KeepOut> = new Map();
   #drawnAhead = new Map<string, KeepOut>();
   #fencedSpace: LiveSpace | null = null;
@@ -51,6 +56,8 @@ export class Airspace {
     this.occupied = new BoxIndex(graph.occupiedBoxes);
     this.unknown = graph.unknown === "blocked" ? new BoxIndex(graph.unknownBoxes) : null;
     this.zones = new BuiltZones(graph);
+    this.sensed = new SensedSpace(graph);
+    this.#sensedCuts = new SensedCuts(this.sensed, this.live);
     if (this.live.cells !== links.cells) release(...Object.values(links));
   }
 
@@ -58,9 +65,10 @@ export class Airspace {
     return this.#keepOuts;
   }
 
-  /** About how much heap the keep-outs and the fence take. The fence's space shares the trees that it does not cut. */
+  /** About how much heap it takes. The fence's space shares the trees that it does not cut, until scans replace them. */
   get heapBytes(): number {
-    return Math.max(this.live.treeBytes, this.#fencedSpace?.treeBytes ?? 0) + BYTES_PER_KEEP_OUT * this.#keepOuts.size;
+    const own = this.live.treeBytes, fenced = this.#fencedSpace?.treeBytes ?? 0, sensed = this.sensed.heapBytes;
+    return (sensed > 0 ? own + fenced : Math.max(own, fenced)) + sensed + BYTES_PER_KEEP_OUT * this.#keepOuts.size;
   }
 
   /** The change that gives another airspace the same keep-outs. */
@@ -89,7 +97,47 @@ export class Airspace {
     const keepOuts = yield* this.#keepOutsAfter(change);
     const removed = change.remove.flatMap((id) => this.#keepOuts.get(id)?.cutter ?? []);
     const added = change.add.flatMap(([id]) => keepOuts.get(id)!.cutter ?? []);
-    return this.#commit(this.live.commit(yield* this.live.prepare(added, removed)), keepOuts, change.revision);
+    return this.#commit(yield* this.#sensedCuts.prepareKeepOuts(added, removed), keepOuts, change.revision);
+  }
+
+  /** Sets what scans may take: bytes for their voxels, and spare cells. They always leave some cells for a fence. */
+  limitSensing({ bytes, cells = Infinity }: { readonly bytes: number; readonly cells?: number }): void {
+    this.sensed.blocks.mostBytes = bytes;
+    this.#sensedCuts.limit(cells / this.#spareCells);
+  }
+
+  /**
+   * Like `prepare`, for a scan. Gives null if no cell changes, and then the revision stays.
+   *
+   * @throws CellpathError `too_large`.
+   */
+  *prepareScan(scan: Scan, revision: number): Sliced<Sliced<void> | null> {
+    yield* this.sensed.add(scan);
+    const recutting = yield* this.#sensedCuts.prepare();
+    return recutting && this.#commit(recutting, this.#keepOuts, revision);
+  }
+
+  /**
+   * The same for forgetting all that was sensed.
+   *
+   * @throws CellpathError `too_large` if the keep-outs fit only while scans block some of them.
+   */
+  *prepareClearScans(revision: number): Sliced<Sliced<void> | null> {
+    const recutting = yield* this.#sensedCuts.prepareClear();
+    return recutting && this.#commit(recutting, this.#keepOuts, revision);
+  }
+
+  /** Takes over what another airspace has sensed, before this one is in use. Says whether it could. */
+  *inheritSensed(old: Airspace): Sliced<boolean> {
+    try {
+      if (!(yield* this.sensed.takeOver(old.sensed))) return false;
+      yield* (yield* this.#sensedCuts.prepare()) ?? [];
+      return true;
+    } catch (error) {
+      if (!(error instanceof CellpathError)) throw error;
+      this.sensed.clear();
+      return false;
+    }
   }
 
   /** The space for a request with this fence or with none. Null if `fenceIn` must run first. */
@@ -102,14 +150,14 @@ export class Airspace {
 
   /**
    * Makes the space for a fence, in the place of the last fence's. For the same fence it only catches up with the
-   * keep-outs, so a vehicle that sends its fence with every request pays for it once.
+   * live space, so a vehicle that sends its fence with every request pays for it once.
    *
    * @throws CellpathError `too_large`.
    */
   *fenceIn(fence: Fence): Sliced<void> {
     if (this.#fenceRefusal) throw new CellpathError("too_large", this.#fenceRefusal);
     const last = this.#fenced, space = this.#fencedSpace ??= new LiveSpace(this.graph, this.live, this.#spareCells);
-    const cutters = new Set([...this.#keepOuts.values()].flatMap(({ cutter }) => cutter ?? []));
+    const cutters = new Set(this.live.cutters);
     this.#fenced = null;
     if (last && isSameFence(last.fence, fence)) {
       const added = [...cutters.difference(last.cutters)], removed = [...last.cutters.difference(cutters)];
@@ -126,6 +174,7 @@ export class Airspace {
   dispose(): void {
     this.live.dispose();
     for (const part of [this.#fencedSpace, this.occupied, this.unknown, this.zones]) part?.dispose();
+    this.sensed.clear();
     release(...Object.values(this.graph));
   }
 

@@ -78,6 +78,10 @@ export class LiveSpace extends FreeSpace {
     return this.#trees.size > 0;
   }
 
+  get cutters(): readonly Cutter[] {
+    return this.#cutters;
+  }
+
   get treeBytes(): number {
     return this.#treeSize.bytes;
   }
@@ -85,6 +89,12 @@ export class LiveSpace extends FreeSpace {
   /** Spare cells in use. */
   get pieceCount(): number {
     return this.#unused - this.cellCount - this.#freed.length;
+  }
+
+  /** The share of the spare cells that is in use, or of the trees' memory if that is greater. */
+  get usedShare(): number {
+    const { pieces, bytes } = this.#mostTreeSize;
+    return Math.max(this.#treeSize.pieces / pieces || 0, this.#treeSize.bytes / bytes);
   }
 
   override forEachCell(region: Region, visit: (cell: number) => void): void {
@@ -111,13 +121,13 @@ export class LiveSpace extends FreeSpace {
   }
 
   /**
-   * Works out a change, and changes nothing.
+   * Works out a change, and changes nothing. The trees may then take a `share` of the spare cells and of their memory.
    *
-   * @throws CellpathError `too_large` if it needs more spare cells or more memory than there is.
+   * @throws CellpathError `too_large` if they need more.
    */
-  *prepare(added: readonly Cutter[], removed: readonly Cutter[]): Sliced<Recut> {
-    const spare = this.capacity - this.cellCount, gone = new Set(removed), trees = new Map<number, CutTree | null>();
-    const changes = new LeafChanges({ pieces: spare, bytes: Math.max(LEAST_TREE_BYTES, TREE_BYTES_PER_CELL * spare) });
+  *prepare(added: readonly Cutter[], removed: readonly Cutter[], share = 1): Sliced<Recut> {
+    const gone = new Set(removed), trees = new Map<number, CutTree | null>(), most = this.#mostTreeSize;
+    const changes = new LeafChanges({ pieces: share * most.pieces, bytes: share * most.bytes });
     const stays = (cutter: Cutter): boolean => !gone.has(cutter), all = [...this.#cutters.filter(stays), ...added];
     let work = 0;
     for (const cell of yield* this.#cellsUnder([...removed, ...added])) {
@@ -173,6 +183,11 @@ export class LiveSpace extends FreeSpace {
   override dispose(): void {
     super.dispose();
     release(this.#isCut);
+  }
+
+  get #mostTreeSize(): TreeSize {
+    const pieces = this.capacity - this.cellCount;
+    return { pieces, bytes: Math.max(LEAST_TREE_BYTES, TREE_BYTES_PER_CELL * pieces) };
   }
 
   #treeOf(cutCell: number): CutTree {

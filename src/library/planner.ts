@@ -8,6 +8,9 @@ import { linkCells } from "../airspace/free-space.ts";
 import { Airspace } from "../airspace/airspace.ts";
 import type { ObstacleEdit } from "../airspace/keep-out.ts";
 import { type ObstacleList, ObstacleSet } from "../airspace/obstacle-set.ts";
+import { scanInMap, type ScanRequest } from "../airspace/sensing/scan.ts";
+import { listSensed, type SensedList } from "../airspace/sensing/sensed-list.ts";
+import type { Sliced } from "../support/sliced.ts";
 import { DEFAULT_POOL_SIZE } from "../planning/plan-job.ts";
 import type { Plan, PlanRequest, Query } from "../planning/request/plan.ts";
 import { type Answer, makeScheduler } from "./make-scheduler.ts";
@@ -155,6 +158,30 @@ export class Planner {
   }
 
   /**
+   * Blocks what a depth or lidar scan has hit, frees what it has seen through, and gives the revision.
+   *
+   * ```ts
+   * planner.addScan({ sensor: [5, 5, 2], range: 10, points: Float32Array.of(3, 0, 0, 3, 0.1, 0) });
+   * ```
+   *
+   * @throws CellpathError `invalid_request`, `too_large` or `no_georeference`.
+   */
+  addScan(request: ScanRequest): number {
+    const scan = scanInMap(request, this.#map);
+    return this.#alter((airspace, revision) => airspace.prepareScan(scan, revision));
+  }
+
+  /** Forgets all that scans have told, and gives the revision. */
+  clearScans(): number {
+    return this.#alter((airspace, revision) => airspace.prepareClearScans(revision));
+  }
+
+  /** The voxels in which scans have found something, as boxes in the map's frame. */
+  listSensed(): SensedList {
+    return this.#run((settle) => this.#scheduler.examine((airspace) => listSensed(airspace, Infinity), settle));
+  }
+
+  /**
    * Plans a path, or takes the request's `waypoints`, and writes it as a mission. Read its warnings before flying it.
    *
    * ```ts
@@ -212,6 +239,14 @@ export class Planner {
     if (change) this.#isExpiryRefused = false;
     this.#obstacles = next;
     return next.revision;
+  }
+
+  #alter(prepare: (airspace: Airspace, revision: number) => Sliced<Sliced<void> | null>): number {
+    this.#dropExpired(this.#clock());
+    const next = this.#obstacles.revision + 1;
+    this.#run<void>((settle) => this.#scheduler.alter((airspace) => prepare(airspace, next), settle));
+    if (this.#scheduler.airspace.revision === next) this.#obstacles = this.#obstacles.numbered(next);
+    return this.#obstacles.revision;
   }
 
   /** Obstacles that cannot go are tried apart from those that expire after them, or they would keep those too. */

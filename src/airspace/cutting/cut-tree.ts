@@ -2,6 +2,8 @@ import type { Boxes } from "../../geometry/boxes.ts";
 import type { Region } from "../../geometry/regions.ts";
 import { BoxIndex, sortInSlices, TOUCHING } from "../../graph/box-index.ts";
 import type { Sliced } from "../../support/sliced.ts";
+import { BLOCK_SHIFT } from "./block-bits.ts";
+import { BlockCutter } from "./block-cutter.ts";
 import type { Cutter, Extent } from "./cutter.ts";
 import { outOfCells } from "./make-cutter.ts";
 
@@ -115,15 +117,18 @@ export function* recut(
     if (old.cutters.every((cutter, i) => cutter === cutters[i])) return old;
   }
   if (cutters.some((cutter) => cutter.fills(box))) return changes.end(old), FILLED;
-  const halves = cutters.length <= MOST_CUTTERS || depth === DEEPEST ? null : halve(box);
-  if (halves && old?.halves) count(old, changes.lost);
+  const betweenBlocks = splitBetweenBlocks(box, cutters);
+  const halves = betweenBlocks ?? (cutters.length <= MOST_CUTTERS || depth === DEEPEST ? null : halve(box));
+  const oldHalves = halves && old?.halves && old.halves.every((half, i) => isAt(half, halves[i])) ? old.halves : null;
+  if (oldHalves) count(old!, changes.lost);
   else changes.end(old);
   // A list that was filtered has room to spare, and a copy has none.
   cutters = cutters.slice();
   if (!halves) return changes.add(yield* makeLeaf(box, cutters, changes.most.pieces));
   yield;
+  if (!betweenBlocks) depth++;
   const recutHalf = (half: 0 | 1): Sliced<CutTree> =>
-    recut(old?.halves?.[half], halves[half], cutters.filter((it) => it.blocks(halves[half])), changes, depth + 1);
+    recut(oldHalves?.[half], halves[half], cutters.filter((it) => it.blocks(halves[half])), changes, depth);
   return changes.add({ box, cutters, halves: [yield* recutHalf(0), yield* recutHalf(1)] });
 }
 
@@ -174,8 +179,32 @@ function* makeLeaf(box: Boxes, cutters: readonly Cutter[], maxPieces: number): S
 
 function halve(box: Boxes): [Boxes, Boxes] | null {
   const sides = [box[3] - box[0], box[4] - box[1], box[5] - box[2]], axis = sides.indexOf(Math.max(...sides));
-  if (sides[axis] < 2 * SHORTEST_HALF) return null;
+  return sides[axis] < 2 * SHORTEST_HALF ? null : split(box, axis, box[axis] + (sides[axis] >> 1));
+}
+
+/**
+ * Parts the cutters of different blocks, so that a change to one block re-cuts no other. It takes the plane between them
+ * whose coordinate is the roundest, which stays the same as blocks come and go on both sides of it.
+ */
+function splitBetweenBlocks(box: Boxes, cutters: readonly Cutter[]): [Boxes, Boxes] | null {
+  const first = cutters.find((cutter) => cutter instanceof BlockCutter)?.hull;
+  if (!first) return null;
+  let axis = -1, shift = BLOCK_SHIFT - 1;
+  for (let along = 0; along < 3; along++) {
+    let differing = 0;
+    for (const cutter of cutters) if (cutter instanceof BlockCutter) differing |= cutter.hull[along] ^ first[along];
+    if (31 - Math.clz32(differing) > shift) axis = along, shift = 31 - Math.clz32(differing);
+  }
+  return axis < 0 ? null : split(box, axis, (first[axis] >> shift | 1) << shift);
+}
+
+function split(box: Boxes, axis: number, plane: number): [Boxes, Boxes] {
   const low = box.slice(), high = box.slice();
-  low[axis + 3] = high[axis] = box[axis] + (sides[axis] >> 1);
+  low[axis + 3] = high[axis] = plane;
   return [low, high];
+}
+
+/** Whether a tree can be that of a box. `FILLED` can be that of any. */
+function isAt(tree: CutTree, box: Boxes): boolean {
+  return tree === FILLED || tree.box.every((at, i) => at === box[i]);
 }

@@ -54,7 +54,7 @@ export class Cutter {
  * Cuts a box down to its part in a hull, and adds what falls off to `pieces`. The largest slab goes first, while it is
  * still whole, which keeps the large pieces large and the slivers short.
  */
-function trimTo(hull: Extent, box: Extent, pieces: Extent[]): number[] {
+export function trimTo(hull: Extent, box: Extent, pieces: Extent[]): number[] {
   const rest = [box[0], box[1], box[2], box[3], box[4], box[5]];
   for (;;) {
     let side = -1, largest = 0;
@@ -73,7 +73,7 @@ function aim(box: Extent): void {
   for (let i = 0; i < 6; i++) probe[i] = box[i];
 }
 
-function commonPart(a: Extent, b: Extent, at = 0): number[] {
+export function commonPart(a: Extent, b: Extent, at = 0): number[] {
   return [
     Math.max(a[0], b[at]),
     Math.max(a[1], b[at + 1]),

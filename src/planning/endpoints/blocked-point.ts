@@ -62,13 +62,19 @@ function findCause(airspace: Airspace, metres: Point): { details: ErrorDetails; 
     return { details: { reason: "obstacle", ...inside && { keepOut: inside } }, where };
   }
   if (inKeepOut) return { details: { reason: "keep_out", keepOut: inside }, where: inKeepOut };
-  if (around.every((at) => holds(airspace.occupied, at) || holds(airspace.unknown, at))) {
+  const isSensed = (at: Point): boolean => airspace.sensed.some(probe.atPoint(at));
+  if (around.every((at) => isSensed(at) || holds(airspace.occupied, at))) {
+    return { details: { reason: "sensed" }, where: "inside an obstacle that a scan found" };
+  }
+  if (around.every((at) => isSensed(at) || holds(airspace.occupied, at) || holds(airspace.unknown, at))) {
     return { details: { reason: "unknown" }, where: "in unknown space, which this graph treats as blocked" };
   }
   const voxels = around.map((at) => [...at.map(Math.floor), ...at.map(Math.ceil)]);
   const near = voxels.values().map((voxel) => keepOutBlocking(airspace, voxel)).find(Boolean);
   const hasUnknown = airspace.unknown && airspace.graph.unknownBoxes.length > 0;
-  const of = near ? describeKeepOut(airspace, near) : hasUnknown ? "an obstacle or unknown space" : "an obstacle";
+  const built = hasUnknown ? "an obstacle or unknown space" : "an obstacle";
+  const other = voxels.some((voxel) => airspace.sensed.isBlocked(voxel)) ? "an obstacle that a scan found" : built;
+  const of = near ? describeKeepOut(airspace, near) : other;
   return {
     details: { reason: "clearance", ...near ? { keepOut: near } : {} },
     where: `within the clearance of ${of} (${describeClearance(airspace.graph)}, rounded out to whole voxels)`,

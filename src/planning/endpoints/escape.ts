@@ -28,8 +28,9 @@ export interface EscapeRules {
   readonly mayCrossUnknown: boolean;
 }
 
-export function blockersOf({ graph, occupied, unknown, keepOuts, zones }: Airspace, mayCrossUnknown = false): Blockers {
-  return { graph, occupied, unknown: mayCrossUnknown ? null : unknown, keepOuts, zones };
+export function blockersOf(airspace: Airspace, mayCrossUnknown = false): Blockers {
+  const { graph, occupied, sensed, unknown, keepOuts, zones } = airspace;
+  return { graph, occupied, sensed, unknown: mayCrossUnknown ? null : unknown, keepOuts, zones };
 }
 
 /**
@@ -154,6 +155,6 @@ function justAfter(from: Point, to: Point): Point {
   return along(from, to, Math.min(TRIM / distance(from, to), 0.25));
 }
 
-function meetsSolid({ occupied, unknown }: Solids, region: Region): boolean {
-  return occupied.some(region) || !!unknown?.some(region);
+function meetsSolid({ occupied, sensed, unknown }: Solids, region: Region): boolean {
+  return occupied.some(region) || sensed.some(region) || !!unknown?.some(region);
 }

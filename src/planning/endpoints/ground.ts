@@ -6,7 +6,7 @@ import { nearestIn } from "./reach.ts";
 import type { Constraints } from "../search/constraints.ts";
 
 /** What a leg must not touch. With `unknown: null` it may cross unknown space. */
-export type Solids = Pick<Airspace, "graph" | "occupied" | "unknown">;
+export type Solids = Pick<Airspace, "graph" | "occupied" | "unknown" | "sensed">;
 
 /** A point on a voxel's side is moved this far into its own column, so that it does not touch the next. */
 const INSIDE = 1e-6;
@@ -50,12 +50,12 @@ export function runAround(solids: Solids, point: Point): SolidRun | undefined {
  * The height of the ground's surface, if a point is in the ground's top voxel, as a vehicle that stands there is. A thin
  * layer with a floor or free space under it does not count: the vehicle may be just below that, and not on it.
  */
-export function groundOver({ graph, occupied, live }: Airspace, point: Point): number | null {
-  const obstacles = { graph, occupied, unknown: null }, run = runAround(obstacles, point);
+export function groundOver({ graph, occupied, sensed, live }: Airspace, point: Point): number | null {
+  const obstacles = { graph, occupied, sensed, unknown: null }, run = runAround(obstacles, point);
   if (!run || run.top - point[2] > 1) return null;
   if (run.top - run.bottom >= THICK) return run.top;
   const [x, y] = inColumn(obstacles, point), beneath = new BoxRegion().around([x, y, -1, x, y, run.bottom - 0.5], 0, 0);
-  let isCeiling = occupied.some(beneath);
+  let isCeiling = occupied.some(beneath) || sensed.some(beneath);
   live.forEachCell(beneath, () => void (isCeiling = true));
   return isCeiling ? null : run.top;
 }
@@ -103,7 +103,9 @@ export function findOverhang(solids: Solids, foot: Point, top: Point): number | 
   return null;
 }
 
-function forEachSolid({ graph, occupied, unknown }: Solids, region: Region, visit: (box: Uint16Array) => void): void {
+function forEachSolid(solids: Solids, region: Region, visit: (box: Uint16Array) => void): void {
+  const { graph, occupied, unknown, sensed } = solids;
+  sensed.some(region, (box) => void visit(box));
   occupied.some(region, (box) => void visit(graph.occupiedBoxes.subarray(6 * box, 6 * box + 6)));
   unknown?.some(region, (box) => void visit(graph.unknownBoxes.subarray(6 * box, 6 * box + 6)));
 }

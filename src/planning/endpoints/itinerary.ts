@@ -161,6 +161,7 @@ function unreachable(
     to.name === "goal" ? joined("Choose another goal", ASK_FOR_NEAREST) : "Choose another point",
     constraints.isSlab || query.fence ? message`, or widen ${field("minZ")}, ${field("maxZ")} or the fence` : "",
     airspace.keepOuts.size > 0 ? ", or remove a keep-out" : "",
+    airspace.sensed.isEmpty ? "" : ", or clear the scans",
     hasClearance(graph) ? `, or build with a clearance below ${describeClearance(graph)}` : "",
   );
   const [first, second] = [from, to].map(({ name, point }) => message`the ${name} ${mapPoint(point)}`);

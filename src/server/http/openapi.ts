@@ -149,7 +149,7 @@ const ErrorSchema = v.object({
   error: v.object({
     code: v.string(),
     message: v.string(),
-    reason: v.optional(v.picklist(["obstacle", "clearance", "unknown", "keep_out", "limits"])),
+    reason: v.optional(v.picklist(["obstacle", "clearance", "unknown", "keep_out", "sensed", "limits"])),
     keepOut: v.optional(v.string()),
     distanceToFree: v.optional(v.number()),
     nearestFree: v.optional(PointSchema),

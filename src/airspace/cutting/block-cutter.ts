@@ -1,0 +1,55 @@
+import { overlap } from "../../geometry/boxes.ts";
+import { ALL_BITS, type Bits, BLOCK_ROWS, runMask, takeBoxes } from "./block-bits.ts";
+import { commonPart, Cutter, type Extent, trimTo } from "./cutter.ts";
+
+/** Who holds a cutter's bits. If they are gone before the cutter is, it blocks its whole hull. */
+export interface BlockedBits {
+  readonly corner: ArrayLike<number>;
+  readonly blocked: Bits | null;
+}
+
+const NO_GAPS = new Uint16Array(), free: Bits = new Int32Array(BLOCK_ROWS);
+
+/** The blocked voxels of one block. Whoever changes them replaces the cutter. */
+export class BlockCutter extends Cutter {
+  /** About how many cells it costs. */
+  pieceCount = 0;
+  readonly #block: BlockedBits;
+
+  /** The hull lies within the block. */
+  constructor(hull: Extent, block: BlockedBits) {
+    super(hull, NO_GAPS);
+    this.#block = block;
+  }
+
+  override blocks(box: Extent): boolean {
+    return overlap(box, this.hull) && this.#hasOtherThan(0, commonPart(box, this.hull));
+  }
+
+  override fills(box: Extent): boolean {
+    return super.fills(box) && !this.#hasOtherThan(-1, box);
+  }
+
+  override cut(box: Extent, pieces: Extent[]): void {
+    if (!this.blocks(box)) return void pieces.push(box);
+    const before = pieces.length, inside = trimTo(this.hull, box, pieces);
+    const { corner } = this.#block, bits = this.#block.blocked ?? ALL_BITS;
+    const mask = runMask(inside[0] - corner[0], inside[3] - corner[0]), deep = inside[4] - inside[1];
+    for (let z = inside[2]; z < inside[5]; z++) {
+      const first = 32 * (z - corner[2]) + inside[1] - corner[1];
+      for (let row = first; row < first + deep; row++) free[row] = ~bits[row] & mask;
+    }
+    takeBoxes(free, corner, pieces);
+    this.pieceCount += pieces.length - before;
+  }
+
+  #hasOtherThan(word: number, box: Extent): boolean {
+    const { corner } = this.#block, bits = this.#block.blocked ?? ALL_BITS;
+    const mask = runMask(box[0] - corner[0], box[3] - corner[0]), deep = box[4] - box[1];
+    for (let z = box[2]; z < box[5]; z++) {
+      const first = 32 * (z - corner[2]) + box[1] - corner[1];
+      for (let row = first; row < first + deep; row++) if (((bits[row] ^ word) & mask) !== 0) return true;
+    }
+    return false;
+  }
+}

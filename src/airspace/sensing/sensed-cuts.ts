@@ -1,0 +1,135 @@
+import { CellpathError } from "../../support/errors.ts";
+import { field, message } from "../../support/message.ts";
+import type { Sliced } from "../../support/sliced.ts";
+import { BLOCK_SIDE } from "../cutting/block-bits.ts";
+import type { Cutter } from "../cutting/cutter.ts";
+import type { LiveSpace, Recut } from "../live-space.ts";
+import type { SensedSpace } from "./sensed-space.ts";
+
+/** Of the spare cells. The rest is for a fence, whose space is cut from a copy. */
+const MOST_SHARE = 0.9;
+
+/** Of that: above the first, far blocks are forgotten before they are in the way. Below the second, blocks get finer. */
+const CROWDED = 0.85, ROOMY = 0.6;
+
+/** The share of the cells that is freed at a time, and the factor by which the fine radius changes. */
+const SHED_SHARE = 0.15, RADIUS_STEP = 1.5;
+
+/** Keeps the live space in step with the sensed space, within the cells that there are. */
+export class SensedCuts {
+  readonly #sensed: SensedSpace;
+  readonly #live: LiveSpace;
+  #inForce: ReadonlySet<Cutter> = new Set();
+  #share = MOST_SHARE;
+  /** In voxels from the sensor. Beyond it a block's grain doubles with each doubling of its distance. */
+  #fineRadius = Infinity;
+
+  constructor(sensed: SensedSpace, live: LiveSpace) {
+    this.#sensed = sensed;
+    this.#live = live;
+  }
+
+  limit(shareOfCells: number): void {
+    this.#share = Math.min(shareOfCells, MOST_SHARE);
+  }
+
+  /** Gives the work that puts the sensed space in force, or null if no cell changes. @throws CellpathError `too_large`. */
+  *prepare(): Sliced<Sliced<void> | null> {
+    const used = this.#live.usedShare / this.#share;
+    if (used > CROWDED) this.#forgetSome();
+    else if (used < ROOMY) this.#fineRadius *= RADIUS_STEP;
+    if (this.#fineRadius > 2 * this.#sensed.nearField.radius) this.#fineRadius = Infinity;
+    const recut = yield* this.#fit([], [], this.#share);
+    if (!recut) throw noCells();
+    return yield* this.#workFor(recut);
+  }
+
+  /** The same for a change of keep-outs, which sensed space makes room for. @throws CellpathError `too_large`. */
+  *prepareKeepOuts(added: readonly Cutter[], removed: readonly Cutter[]): Sliced<Sliced<void>> {
+    const live = this.#live, plain = yield* attempt(live.prepare(added, removed));
+    if (!(plain instanceof CellpathError)) return live.commit(plain);
+    if (this.#inForce.size === 0) throw plain;
+    // Nothing is forgotten for keep-outs that would not fit even alone.
+    yield* live.prepare(added, [...removed, ...this.#inForce]);
+    const recut = yield* this.#fit(added, removed, 1);
+    if (!recut) throw plain;
+    return this.#commit(recut);
+  }
+
+  /** The same for forgetting everything. @throws CellpathError `too_large`. */
+  *prepareClear(): Sliced<Sliced<void> | null> {
+    const recut = yield* this.#live.prepare([], [...this.#inForce]);
+    this.#sensed.clear();
+    this.#fineRadius = Infinity;
+    return yield* this.#workFor(recut);
+  }
+
+  /** Forgets and coarsens until the change fits. Null if nothing helps. */
+  *#fit(added: readonly Cutter[], removed: readonly Cutter[], share: number): Sliced<Recut | null> {
+    for (;;) {
+      this.#setGrains();
+      yield* this.#sensed.regrow();
+      const wanted = this.#wanted, come = [...wanted.difference(this.#inForce)];
+      const gone = [...this.#inForce.difference(wanted)];
+      const recut = yield* attempt(this.#live.prepare([...added, ...come], [...removed, ...gone], share));
+      if (!(recut instanceof CellpathError)) return recut;
+      if (this.#forgetSome()) continue;
+      // Keep-outs may hold more than the share by themselves, so the rest is tried before the near field gets coarse.
+      if (share < 1 && this.#fineRadius < BLOCK_SIDE && this.#share === MOST_SHARE) share = 1;
+      else if (this.#fineRadius < 1 / 2) return null;
+      else this.#fineRadius = Math.min(this.#fineRadius, this.#sensed.nearField.radius) / RADIUS_STEP;
+    }
+  }
+
+  get #wanted(): Set<Cutter> {
+    return new Set(this.#sensed.blocks.all.flatMap(({ cutter }) => cutter ? [cutter] : []));
+  }
+
+  /** Says whether there was anything to forget. */
+  #forgetSome(): boolean {
+    let pieces = 0, isAny = false;
+    for (const { cutter } of this.#sensed.blocks.all) pieces += cutter?.pieceCount ?? 0;
+    for (let left = SHED_SHARE * pieces + 1, block; left > 0 && (block = this.#sensed.forgetFurthest()); isAny = true) {
+      left -= block.cutter?.pieceCount ?? 0;
+    }
+    return isAny;
+  }
+
+  #setGrains(): void {
+    const { sensor } = this.#sensed.nearField;
+    for (const block of this.#sensed.blocks.all) {
+      const ratio = (block.distanceTo(sensor) + BLOCK_SIDE / 2) / this.#fineRadius;
+      this.#sensed.setGrain(block, ratio <= 1 ? 1 : Math.min(2 ** Math.ceil(Math.log2(ratio)), BLOCK_SIDE));
+    }
+  }
+
+  /** A change that leaves every cell as it is needs no pause, so it is made at once. */
+  *#workFor(recut: Recut): Sliced<Sliced<void> | null> {
+    if (recut.trees.size > 0) return this.#commit(recut);
+    yield* this.#commit(recut);
+    return null;
+  }
+
+  *#commit(recut: Recut): Sliced<void> {
+    this.#inForce = this.#wanted;
+    yield* this.#live.commit(recut);
+  }
+}
+
+function* attempt(work: Sliced<Recut>): Sliced<Recut | CellpathError> {
+  try {
+    return yield* work;
+  } catch (error) {
+    if (error instanceof CellpathError) return error;
+    throw error;
+  }
+}
+
+function noCells(): CellpathError {
+  return new CellpathError(
+    "too_large",
+    message`The ${
+      field("obstacles", "live obstacles")
+    } leave no cells for this scan, so it is not in force. Remove some, or raise the memory budget.`,
+  );
+}

@@ -1,0 +1,290 @@
+import { type Boxes, BoxList } from "../../geometry/boxes.ts";
+import type { GridFrame } from "../../geometry/grid-frame.ts";
+import type { Point } from "../../geometry/point.ts";
+import type { Region } from "../../geometry/regions.ts";
+import { Clearance } from "../../grid/clearance.ts";
+import type { Sliced } from "../../support/sliced.ts";
+import {
+  ALL_BITS,
+  type Bits,
+  BLOCK_ROWS,
+  boundsOf,
+  countBits,
+  fillBox,
+  NO_BITS,
+  takeBoxes,
+  WHOLE_BLOCK,
+} from "../cutting/block-bits.ts";
+import { BlockCutter } from "../cutting/block-cutter.ts";
+import type { OnboardGraph } from "../free-space.ts";
+import { type Block, Blocks, LAYERS } from "./blocks.ts";
+import { DepthImage } from "./depth-image.ts";
+import { countHits, countPasses, dropGrazed, isContradicted, subtract, unite } from "./evidence.ts";
+import { coarsen, Growth } from "./growth.ts";
+import { RayCaster, Rays } from "./rays.ts";
+import type { Scan } from "./scan.ts";
+import { someVoxels } from "./voxel-search.ts";
+
+/** In voxels. The near field reaches at least this far, however short the latest scan's rays were. */
+const LEAST_NEAR = 32;
+
+/** Of heap, for a block with its cutter and its arrays' headers. */
+const BYTES_PER_BLOCK = 1200;
+
+const scratch: Bits = new Int32Array(BLOCK_ROWS);
+
+export interface SensedCounts {
+  readonly blocks: number;
+  /** Those that hold a return. */
+  readonly voxels: number;
+  readonly bytes: number;
+  /** Blocks with returns that were dropped to make room, ever. */
+  readonly forgottenBlocks: number;
+  /** Blocks that now block more than they must, to save cells. */
+  readonly coarseBlocks: number;
+}
+
+/** What scans have told of a map's voxels, and for each block the cutter that follows from that. */
+export class SensedSpace {
+  readonly blocks: Blocks;
+  readonly #graph: OnboardGraph;
+  readonly #map: Boxes;
+  #madeGrowth: Growth | null = null;
+  #image: DepthImage | null = null;
+  /** Blocks whose `blocked` is out of date: true if it must be drawn anew, and false if only the new hits are missing. */
+  readonly #stale = new Map<Block, boolean>();
+  #sensor: Point = [0, 0, 0];
+  #near = 0;
+  /** The blocks beyond the near field, with the furthest last. It is made when it is first needed. */
+  #far: Block[] | null = null;
+  #forgotten = 0;
+
+  constructor(graph: OnboardGraph) {
+    this.#graph = graph;
+    this.#map = Uint16Array.of(0, 0, 0, ...graph.frame.size);
+    this.blocks = new Blocks(graph.frame.size, (isNeeded) => !!this.forgetFurthest() || isNeeded && this.#unsee());
+  }
+
+  get isEmpty(): boolean {
+    return this.blocks.count === 0;
+  }
+
+  get heapBytes(): number {
+    return BYTES_PER_BLOCK * this.blocks.count;
+  }
+
+  get counts(): SensedCounts {
+    let voxels = 0, coarseBlocks = 0;
+    for (const block of this.blocks.all) {
+      voxels += block.voxels;
+      if (block.cutter && block.grain > 1) coarseBlocks++;
+    }
+    const { count: blocks, bytes } = this.blocks;
+    return { blocks, voxels, bytes, forgottenBlocks: this.#forgotten, coarseBlocks };
+  }
+
+  /** In voxels: where the latest scan was taken, and how far around that nothing is forgotten. */
+  get nearField(): { readonly sensor: Point; readonly radius: number } {
+    return { sensor: this.#sensor, radius: this.#near };
+  }
+
+  /** Like `BoxIndex.some`, for the occupied voxels inside the map. The box is only good during the call. */
+  some(region: Region, visit: (box: Boxes) => boolean | void = () => true): boolean {
+    return !this.isEmpty &&
+      someVoxels(this.#map, (x, y, z) => this.blocks.find(x, y, z)?.occupied ?? null, region, visit);
+  }
+
+  /** Whether every voxel of the map that the region meets was seen to be empty. */
+  isSeen(region: Region): boolean {
+    const unseenAt = (x: number, y: number, z: number): Bits => {
+      const seen = this.blocks.find(x, y, z)?.seen;
+      if (!seen) return ALL_BITS;
+      for (let row = 0; row < BLOCK_ROWS; row++) scratch[row] = ~seen[row];
+      return scratch;
+    };
+    return !someVoxels(this.#map, unseenAt, region, () => true);
+  }
+
+  /** Whether a voxel of the map is occupied or within the clearance of one that is. */
+  isBlocked([x, y, z]: readonly number[]): boolean {
+    return !!this.blocks.find(x, y, z)?.cutter?.blocks([x, y, z, x + 1, y + 1, z + 1]);
+  }
+
+  /** The occupied voxels inside the map, from the blocks nearest the sensor on. */
+  *boxes(most: number): Sliced<{ boxes: Boxes; isComplete: boolean }> {
+    const list = new BoxList();
+    for (const { occupied, corner } of this.#byDistance()) {
+      if (!occupied || list.count > most) continue;
+      fillBox(scratch.fill(0), corner, this.#map);
+      for (let row = 0; row < BLOCK_ROWS; row++) scratch[row] &= occupied[row];
+      takeBoxes(scratch, corner, list);
+      yield;
+    }
+    return { boxes: list.toBoxes().subarray(0, 6 * most), isComplete: list.count <= most };
+  }
+
+  /** @throws CellpathError `too_large` if the near field does not fit. Some of the scan's returns may then be kept. */
+  *add(scan: Scan): Sliced<void> {
+    const rays = new Rays(scan, this.#graph.frame), { reach } = this.#growth;
+    const caster = new RayCaster(rays, this.blocks, reach), longest = yield* rays.measureReach();
+    this.#moveTo(rays.sensor, Math.max(longest + 1, LEAST_NEAR + Math.max(...reach)));
+    try {
+      yield* caster.markHits();
+      for (const block of caster.marked) block.occupied ??= this.blocks.take();
+      yield* caster.markPasses();
+      yield* this.#weigh(caster.marked, rays);
+      yield* this.regrow();
+    } finally {
+      for (const block of this.#stale.keys()) this.#stale.set(block, true);
+      for (const block of caster.marked) this.blocks.drop(block, "hit"), this.blocks.drop(block, "passed");
+      this.blocks.removeEmpty(this.#stale);
+    }
+  }
+
+  /** Brings the blocks' cutters up to date. @throws CellpathError `too_large`. */
+  *regrow(): Sliced<void> {
+    for (const block of this.#stale.keys()) {
+      this.#grow(block);
+      yield;
+    }
+  }
+
+  /** Drops the furthest block beyond the near field, if there is one. Gives the cutter that it had. */
+  forgetFurthest(): { readonly cutter: BlockCutter | null } | null {
+    const block = (this.#far ??= this.#byDistance().filter((it) => it.distanceTo(this.#sensor) > this.#near)).pop();
+    if (!block) return null;
+    const { cutter, occupied } = block, bounds = occupied && boundsOf(occupied);
+    if (bounds) this.#forgotten++, this.#markStale(block, bounds, true);
+    if (cutter) this.#stale.set(block, true);
+    for (const layer of LAYERS) this.blocks.drop(block, layer);
+    block.cutter = null;
+    block.voxels = 0;
+    return { cutter };
+  }
+
+  /** Has `regrow` round a block's blocked voxels out to cubes with this side. */
+  setGrain(block: Block, grain: number): void {
+    if (grain !== block.grain && block.blocked) this.#stale.set(block, true);
+    block.grain = grain;
+  }
+
+  /** Copies another's returns, if its grid is the same. @throws CellpathError `too_large`. */
+  *takeOver(other: SensedSpace): Sliced<boolean> {
+    if (other.isEmpty) return true;
+    if (!isSameGrid(this.#graph.frame, other.#graph.frame)) return false;
+    this.#forgotten = other.#forgotten;
+    for (const old of other.blocks.all) {
+      const block = this.blocks.findOrAdd(...old.corner);
+      block.voxels = old.voxels;
+      this.blocks.move(other.blocks, old, block, ["occupied", "doubtedOnce", "doubtedTwice", "seen"]);
+      if (block.occupied) this.#markStale(block, WHOLE_BLOCK, true);
+    }
+    this.#moveTo(other.#sensor, other.#near);
+    other.clear();
+    yield* this.regrow();
+    return true;
+  }
+
+  clear(): void {
+    this.blocks.clear();
+    this.#stale.clear();
+    this.#far = null;
+  }
+
+  get #growth(): Growth {
+    return this.#madeGrowth ??= new Growth(new Clearance(this.#graph));
+  }
+
+  #moveTo(sensor: Point, near: number): void {
+    this.#sensor = sensor;
+    this.#near = near;
+    this.#far = null;
+  }
+
+  #byDistance(): Block[] {
+    return [...this.blocks.all].sort((a, b) => a.distanceTo(this.#sensor) - b.distanceTo(this.#sensor));
+  }
+
+  /** Makes room in the near field, at no cost to safety: the furthest block that was seen no longer counts as seen. */
+  #unsee(): boolean {
+    const block = this.#byDistance().findLast(({ seen }) => seen);
+    if (block) this.blocks.drop(block, "seen");
+    return !!block;
+  }
+
+  *#weigh(marked: readonly Block[], rays: Rays): Sliced<void> {
+    const { blocks } = this, contradicted = marked.filter(isContradicted);
+    if (contradicted.length > 0) yield* (this.#image ??= new DepthImage()).draw(rays);
+    for (const block of contradicted) {
+      dropGrazed(blocks, block, block.occupied!, this.#image!, rays.sensor);
+      yield;
+    }
+    for (const block of contradicted.filter(isContradicted)) {
+      if (!(block.doubtedOnce ??= blocks.takeIfRoom()) || !(block.doubtedTwice ??= blocks.takeIfRoom())) continue;
+      countPasses(block, scratch);
+      this.#noteChange(block, scratch, -1);
+      yield;
+    }
+    for (const block of marked) {
+      if (block.hit) countHits(block), this.#noteChange(block, block.hit, 1);
+      if (block.passed) {
+        if (block.occupied) subtract(block.passed, block.occupied);
+        if (block.seen) unite(block.seen, block.passed);
+        else block.seen = block.passed, block.passed = null;
+        blocks.drop(block, "passed");
+      }
+      for (const layer of ["doubtedOnce", "doubtedTwice"] as const) blocks.dropIfClear(block, layer);
+      if (block.voxels === 0) blocks.drop(block, "occupied");
+      yield;
+    }
+  }
+
+  /** `sign` is 1 for voxels that became occupied, and -1 for those that were freed. */
+  #noteChange(block: Block, changed: Bits, sign: number): void {
+    const bounds = boundsOf(changed);
+    if (!bounds) return sign > 0 ? this.blocks.drop(block, "hit") : undefined;
+    for (let row = 0; row < BLOCK_ROWS; row++) if (changed[row] !== 0) block.voxels += sign * countBits(changed[row]);
+    this.#markStale(block, bounds, sign < 0);
+  }
+
+  #markStale({ corner }: Block, bounds: readonly number[], isAnew: boolean): void {
+    const [wide, deep, high] = this.blocks.size;
+    this.#growth.forEachNear(corner, bounds, (x, y, z) => {
+      if (x < 0 || y < 0 || z < 0 || x >= wide || y >= deep || z >= high) return;
+      const block = this.blocks.findOrAdd(x, y, z);
+      this.#stale.set(block, isAnew || !!this.#stale.get(block));
+    });
+  }
+
+  #grow(block: Block): void {
+    const { blocks } = this, { corner } = block, growth = this.#growth, isAnew = this.#stale.get(block);
+    scratch.set(isAnew ? NO_BITS : block.blocked ?? NO_BITS);
+    growth.forEachNear(corner, WHOLE_BLOCK, (x, y, z) => {
+      const source = blocks.find(x, y, z)?.[isAnew ? "occupied" : "hit"];
+      if (source) growth.add(scratch, source, x - corner[0], y - corner[1], z - corner[2]);
+    });
+    coarsen(scratch, block.grain);
+    if (isSame(scratch, block.blocked ?? NO_BITS)) return void this.#stale.delete(block);
+    const hull = boundsOf(scratch)?.map((at, i) => Math.min(corner[i % 3] + at, blocks.size[i % 3]));
+    if (!block.blocked) {
+      // Making room may forget a source, and then the block's turn comes again.
+      const forgotten = this.#forgotten, bits = blocks.take();
+      block.blocked = bits;
+      if (forgotten !== this.#forgotten) return this.#stale.delete(block), void this.#stale.set(block, true);
+    }
+    block.blocked.set(scratch);
+    if (!hull) blocks.drop(block, "blocked");
+    block.cutter = hull && hull.every((at, i) => i > 2 || at < hull[i + 3]) ? new BlockCutter(hull, block) : null;
+    this.#stale.delete(block);
+  }
+}
+
+function isSame(a: Bits, b: Bits): boolean {
+  for (let row = 0; row < BLOCK_ROWS; row++) if (a[row] !== b[row]) return false;
+  return true;
+}
+
+function isSameGrid(a: GridFrame, b: GridFrame): boolean {
+  return a.resolution === b.resolution && a.origin.every((at, axis) => at === b.origin[axis]) &&
+    a.size.every((side, axis) => side === b.size[axis]);
+}
