@@ -41,6 +41,8 @@ export class Airspace {
   readonly zones: BuiltZones;
   readonly sensed: SensedSpace;
   revision = 0;
+  /** While a reload has the memory for a fence's space, none is made. */
+  isFenceMemoryLent = false;
   readonly #sensedCuts: SensedCuts;
   #keepOuts: ReadonlyMap<string, KeepOut> = new Map();
   #drawnAhead = new Map<string, KeepOut>();
@@ -63,6 +65,10 @@ export class Airspace {
 
   get keepOuts(): ReadonlyMap<string, KeepOut> {
     return this.#keepOuts;
+  }
+
+  get hasFenceSpace(): boolean {
+    return this.#fencedSpace !== null;
   }
 
   /** About how much heap it takes. The fence's space shares the trees that it does not cut, until scans replace them. */
@@ -152,10 +158,13 @@ export class Airspace {
    * Makes the space for a fence, in the place of the last fence's. For the same fence it only catches up with the
    * live space, so a vehicle that sends its fence with every request pays for it once.
    *
-   * @throws CellpathError `too_large`.
+   * @throws CellpathError `too_large` or `busy`.
    */
   *fenceIn(fence: Fence): Sliced<void> {
     if (this.#fenceRefusal) throw new CellpathError("too_large", this.#fenceRefusal);
+    if (this.isFenceMemoryLent && !this.hasFenceSpace) {
+      throw new CellpathError("busy", "A reload is using the memory that a fence needs. Send the request again.");
+    }
     const last = this.#fenced, space = this.#fencedSpace ??= new LiveSpace(this.graph, this.live, this.#spareCells);
     const cutters = new Set(this.live.cutters);
     this.#fenced = null;

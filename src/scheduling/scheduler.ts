@@ -175,6 +175,12 @@ export class Scheduler<Result> {
     }, "change");
   }
 
+  /** Changes the number and the size of the workspaces. The candidates that are under way start again. */
+  useWorkspaces({ workspaces, reach }: Pick<Pools, "workspaces" | "reach">): void {
+    for (const task of this.#tasks) this.#lender.takeBack(task);
+    this.#lender.stock(this.#airspace.live, workspaces, reach);
+  }
+
   /** Ends the jobs that are due, then gives one job or operation a turn. Says whether any could run. */
   takeTurn(allowance: Allowance): boolean {
     const began = this.#clock();

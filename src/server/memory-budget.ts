@@ -9,23 +9,22 @@ import { Workspace } from "../planning/refine/workspace.ts";
 import { CellpathError } from "../support/errors.ts";
 import { ASSURED_PIECES_BODY_BYTES, MAX_REQUESTS } from "./limits.ts";
 import { describeSmallerBuild } from "./smaller-build.ts";
+import { hasTuningFailed } from "./process-memory.ts";
 
 const MB = 2 ** 20;
 
 // Resident memory, measured on x86-64 with `deno task memory` and rounded up.
 /**
  * Deno's own pages, three threads' heaps and compiled code, and a full queue. It varies with the compiler's timing. The
- * packed executable runs with settings that take less.
+ * packed executable runs with settings that take less. The source, and a process that cannot be tuned, take more.
  */
-const SERVICE_MB = isPacked() ? 101 : 111;
+const SERVICE_MB = { packed: 92, bundle: 98, other: 111 };
 /** What the largest body of pieces takes beyond one that every budget reads. */
 const LARGE_BODY_MB = 4;
-/** Large bodies are rare, so outside the executable the pools share their room, and stay about as large as released. */
-const SHARED_BODY_MB = isPacked() ? 0 : LARGE_BODY_MB;
 /** A copy of more of the paper's cells would take too much from the methods that use them. */
 const MOST_COPIED_PAPER_BYTES = MB;
-/** For each cell, what loading leaves with the C library, unless the launcher has told it to give large blocks back. */
-const WASTE_BYTES_PER_CELL = isPacked() ? 0 : 12;
+/** For each cell, what loading leaves with a C library that has not been told to give large blocks back. */
+const WASTE_BYTES_PER_CELL = 12;
 /** What a reload adds besides the new graph: the checks are compiled while the service is under load. */
 const RELOAD_MB = 2;
 /** A workspace's trajectory optimiser, which also takes a byte for each cell. */
@@ -46,6 +45,8 @@ const WORKSPACE_SHARE = 0.04;
 const LEAST = { workspaces: 2, corridors: 512, spareCells: 8192, reach: 2 ** 15 },
   MOST = { workspaces: 4, corridors: 16_384, spareCells: 2 ** 18 };
 
+export const LEAST_WORKSPACES = { workspaces: 1, reach: LEAST.reach } as const;
+
 /**
  * Caps on the JavaScript heaps. 7 to 10 MB of each is live, and V8 lets garbage pile up in proportion to the cap. A
  * thread that passes its cap is stopped, and a planner is then replaced. The gateway's must hold the most obstacles
@@ -64,6 +65,12 @@ export function compacted<Json>(value: Json): Json {
 /** At a reload it holds the cut cells of the live obstacles twice. */
 export function plannerHeapMb(memoryMb: number): number {
   return Math.min(Math.max(21, Math.floor(memoryMb / 8) + 3), 256);
+}
+
+function howRun(): keyof typeof SERVICE_MB {
+  // Only a bundled module has no address of its own.
+  if (import.meta.url || hasTuningFailed()) return "other";
+  return isPacked() ? "packed" : "bundle";
 }
 
 /** The launcher names itself. A program that calls `serve` need not allow the environment to be read. */
@@ -109,7 +116,8 @@ export function findRefusal(memoryMb: number, graph: CellGraph): CellpathError |
 function thresholdsFor(size: GraphSize): Thresholds {
   const { cells, blockingBoxes, landmarkBytes, paperBytes = 0 } = size;
   const leastReach = Math.min(cells + LEAST.spareCells, LEAST.reach);
-  const start = SERVICE_MB + graphMb(size) + WASTE_BYTES_PER_CELL * cells / MB + workspaceMb(cells, leastReach) +
+  const wasteMb = howRun() === "other" ? WASTE_BYTES_PER_CELL * cells / MB : 0;
+  const start = SERVICE_MB[howRun()] + graphMb(size) + wasteMb + workspaceMb(cells, leastReach) +
     LEAST.spareCells * spareCellMb(0);
   const fence = start + spaceMb(size), reach = fence + workspaceMb(cells) - workspaceMb(cells, leastReach);
   const copy = reach + (BOX_BYTES * (cells + blockingBoxes) + landmarkBytes) / MB;
@@ -117,6 +125,22 @@ function thresholdsFor(size: GraphSize): Thresholds {
   const reload = workspaces + RELOAD_MB + graphMb(size), largeBodies = reload + LARGE_BODY_MB;
   const paperCopy = largeBodies + (paperBytes <= MOST_COPIED_PAPER_BYTES ? paperBytes / MB : 0);
   return { start, fence, reach, copy, workspaces, reload, largeBodies, paperCopy };
+}
+
+/** A planner has gone down to `LEAST_WORKSPACES` for a reload. It keeps a fence's space if it has made one. */
+export interface Loan {
+  readonly hasFenceSpace: boolean;
+}
+
+/** The least budget in which a graph loads while another serves. */
+function reloadMb(size: GraphSize, replaced: GraphSize, loan?: Loan): number {
+  const from = thresholdsFor(size), old = thresholdsFor(replaced), addedMb = RELOAD_MB + graphMb(size);
+  const ampleMb = Math.max(from.workspaces, old.workspaces) + addedMb;
+  if (!loan) return ampleMb;
+  const keptMb = (loan.hasFenceSpace ? old.fence : old.start) + addedMb;
+  // A budget past these thresholds has a copy of the old graph, and then larger pools. Neither can be lent.
+  const leastMb = Math.max(keptMb > old.reach ? keptMb + old.copy - old.reach : keptMb, from.start);
+  return leastMb > old.paperCopy ? ampleMb : leastMb;
 }
 
 /** The linked search cells. A fence takes as much again. */
@@ -145,16 +169,16 @@ export class MemoryBudget {
   readonly #from: Thresholds;
   readonly #neededMb: number;
   readonly #isReload: boolean;
+  readonly #isBorrowing: boolean;
 
   /** At a reload, `replaced` is the graph in service. */
-  constructor(memoryMb: number, size: GraphSize, replaced?: GraphSize) {
+  constructor(memoryMb: number, size: GraphSize, replaced?: GraphSize, loan?: Loan) {
     this.#memoryMb = memoryMb;
     this.#size = size;
     this.#from = thresholdsFor(size);
     this.#isReload = replaced !== undefined;
-    this.#neededMb = replaced
-      ? Math.max(this.#from.workspaces, thresholdsFor(replaced).workspaces) + RELOAD_MB + graphMb(size)
-      : this.#from.start;
+    this.#neededMb = replaced ? reloadMb(size, replaced, loan) : this.#from.start;
+    this.#isBorrowing = replaced !== undefined && reloadMb(size, replaced) > memoryMb;
   }
 
   get fits(): boolean {
@@ -163,12 +187,13 @@ export class MemoryBudget {
 
   /** Whether the supervisor may keep a copy of the graph, for a planner that has to be replaced. */
   get hasCopy(): boolean {
-    return this.#from.copy <= this.#memoryMb;
+    return this.#from.copy <= this.#memoryMb && !this.#isBorrowing;
   }
 
   /** Whether it may keep the paper's cells too. */
   get hasPaperCopy(): boolean {
-    return (this.#size.paperBytes ?? 0) <= MOST_COPIED_PAPER_BYTES && this.#from.paperCopy <= this.#memoryMb;
+    return this.hasCopy && (this.#size.paperBytes ?? 0) <= MOST_COPIED_PAPER_BYTES &&
+      this.#from.paperCopy <= this.#memoryMb;
   }
 
   get fenceRefusal(): string | undefined {
@@ -186,7 +211,8 @@ export class MemoryBudget {
     const memoryMb = this.#memoryMb,
       from = this.#from,
       { cells } = this.#size,
-      overMb = memoryMb - from.paperCopy + SHARED_BODY_MB,
+      // Large bodies are rare. Where the service takes most, the pools share their room, and stay as large as released.
+      overMb = memoryMb - from.paperCopy + (howRun() === "other" ? LARGE_BODY_MB : 0),
       leftMb = Math.max(overMb, 0);
     // The pools share what is left. A tenth is kept back for the allocator's waste.
     const grown = (pool: keyof typeof MOST, share: number, unitMb: number): number =>

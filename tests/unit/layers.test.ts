@@ -92,13 +92,13 @@ Deno.test("serve evaluates no map reader, decomposition or viewer", () => {
 });
 
 Deno.test("the code that a bundled service parses has none of those either, and no other command", () => {
-  const bundled = reachedFrom("cli/bundle-main.ts", () => true);
+  const bundled = ["cli/bundle-main.ts", "cli/serve-main.ts"].flatMap((entry) => reachedFrom(entry, () => true));
   assert.ok(bundled.includes("scheduling/scheduler.ts"));
   assert.deepEqual(bundled.filter((file) => isGroundCode(file) || file === "cli/commands.ts"), []);
 });
 
 Deno.test("every source file is used", () => {
-  const entries = ["cli/main.ts", "cli/bundle-main.ts", "viewer/page/main.ts", "../mod.ts"];
+  const entries = ["cli/main.ts", "cli/bundle-main.ts", "cli/serve-main.ts", "viewer/page/main.ts", "../mod.ts"];
   const used = new Set(entries.flatMap((entry) => reachedFrom(entry, () => true, true)));
   assert.deepEqual(sources.filter((file) => !used.has(file)), []);
 });

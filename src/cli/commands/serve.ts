@@ -1,7 +1,7 @@
 import { type Command, Option } from "../../deps/commander.ts";
 import { DEFAULT_CPU, DEFAULT_LISTEN, DEFAULT_MEMORY_MB } from "../../server/defaults.ts";
 import type { ServeOptions } from "../../server/settings.ts";
-import { tuneProcess } from "../../server/threads/process-memory.ts";
+import { tuneProcess } from "../../server/process-memory.ts";
 import { example, parseNumber } from "../options/arguments.ts";
 import { type FlagNames, withFlagNames } from "../options/flag-names.ts";
 

@@ -70,6 +70,8 @@ export type SupervisorOrder =
   | { kind: "use graph"; sealed: Set<{ graph: OnboardGraph; links: Links; keepOuts?: ShapeChange }>; terms: GraphTerms }
   /** The answer to `need paper cells`, with a failure if the set is empty. */
   | { kind: "paper cells"; id: number; sealed: Set<PaperCells>; failure?: Failure }
+  /** Lends a reload what memory it can spare, until it takes a new graph or is told that none comes. */
+  | { kind: "lend memory" | "take memory back"; pools: Pick<Pools, "workspaces" | "reach"> }
   | { kind: "connect"; port: MessagePort }
   /** The CPU budget counts from now, so that the work of starting or reloading is not charged to requests. */
   | { kind: "count cpu" };
@@ -78,6 +80,7 @@ export type SupervisorOrder =
 export type PlannerReport =
   /** The graph that it was sent is in use, or else why not. */
   | { kind: "graph tried"; failure?: Failure }
+  | { kind: "memory lent"; hasFenceSpace: boolean }
   | { kind: "need paper cells"; id: number };
 
 /** What the log tells of, and the metrics count, besides requests. */

@@ -119,6 +119,9 @@ class PlannerLoop {
         return this.#useGraph(order);
       case "paper cells":
         return this.#paperLoad?.id === order.id ? void (this.#paperLoad.answer = order) : discard(order);
+      case "lend memory":
+      case "take memory back":
+        return this.#shareMemory(order);
       case "connect":
         return this.listen(this.#gateway = order.port);
       case "count cpu":
@@ -134,6 +137,13 @@ class PlannerLoop {
     if (this.#scheduler) return this.#scheduler.useAirspace(airspace, pools, settle, keepOuts);
     warmUpPlanning(this.#scheduler = makeScheduler(airspace, pools, now, this.#outcomes), now);
     settle({});
+  }
+
+  #shareMemory({ kind, pools }: SupervisorOrder & { kind: "lend memory" | "take memory back" }): void {
+    const { airspace } = this.#scheduler;
+    this.#scheduler.useWorkspaces(pools);
+    airspace.isFenceMemoryLent = kind === "lend memory";
+    if (kind === "lend memory") report({ kind: "memory lent", hasFenceSpace: airspace.hasFenceSpace });
   }
 
   /** The supervisor reads and checks them, which takes too long for this thread. */

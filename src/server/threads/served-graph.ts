@@ -10,7 +10,7 @@ import { countVisible, type GraphSummary, summariseLeanPart } from "../../graph/
 import { CellpathError } from "../../support/errors.ts";
 import { release } from "../../support/release.ts";
 import type { GraphTerms } from "../link/messages.ts";
-import { type GraphSize, graphSizeOf, MemoryBudget } from "../memory-budget.ts";
+import { type GraphSize, graphSizeOf, type Loan, MemoryBudget } from "../memory-budget.ts";
 import { SAMPLE_CELLS } from "../smaller-build.ts";
 
 /** More neighbours to a cell than built graphs have on average. It stands in for their count until that is known. */
@@ -22,6 +22,13 @@ const PLANNER_ARRAYS = ["searchCells", "occupiedBoxes", "unknownBoxes", ...OPTIO
 export interface LinkedGraph {
   readonly graph: LeanGraph;
   readonly links: Links;
+}
+
+/** What a reload must fit beside. */
+export interface InService {
+  readonly served: ServedGraph;
+  /** Has the planner give up all that it can do without. */
+  borrowMemory(): Promise<Loan>;
 }
 
 /**
@@ -43,25 +50,26 @@ export class ServedGraph {
   readonly #paperCopy: PaperCells | null;
 
   /** @throws CellpathError `too_large`, where possible before the arrays are read, `file_error` or `invalid_graph`. */
-  static async load(path: string, memoryMb: number, replaced?: ServedGraph): Promise<ServedGraph> {
-    const reader = await GraphReader.open(path);
+  static async load(path: string, memoryMb: number, inService?: InService): Promise<ServedGraph> {
+    const reader = await GraphReader.open(path), replaced = inService && inService.served.#size;
     try {
-      return new ServedGraph(reader, memoryMb, replaced && replaced.#size);
+      const isTight = replaced && !new MemoryBudget(memoryMb, sizeIn(reader), replaced).fits;
+      const loan = isTight ? await inService.borrowMemory() : undefined;
+      return new ServedGraph(reader, (size) => new MemoryBudget(memoryMb, size, replaced, loan));
     } catch (error) {
       reader[Symbol.dispose]();
       throw error;
     }
   }
 
-  private constructor(reader: GraphReader, memoryMb: number, replaced: GraphSize | undefined) {
+  private constructor(reader: GraphReader, budgetFor: (size: GraphSize) => MemoryBudget) {
     const { header } = reader, countOf = (name: ArrayName): number => reader.bytesOf(name) / 12;
-    const sizeWith = (neighbours: number): GraphSize => graphSizeOf(header, (name) => reader.bytesOf(name), neighbours);
     const refusalOf = (size: GraphSize): CellpathError =>
-      new MemoryBudget(memoryMb, size, replaced).refusal(header, reader.sampleSearchCells(SAMPLE_CELLS));
-    if (!new MemoryBudget(memoryMb, sizeWith(0), replaced).fits) {
+      budgetFor(size).refusal(header, reader.sampleSearchCells(SAMPLE_CELLS));
+    if (!budgetFor(sizeIn(reader, 0)).fits) {
       // A damaged file is refused as damaged.
       reader.read();
-      throw refusalOf(sizeWith(AMPLE_NEIGHBOURS * countOf("searchCells")));
+      throw refusalOf(sizeIn(reader));
     }
 
     const { visible, ...arrays } = reader.read(...PLANNER_ARRAYS, "visible");
@@ -72,8 +80,8 @@ export class ServedGraph {
     try {
       const contacts = checkLeanPart(graph, paper.freeCells + paper.edges);
       if (contacts.fault !== undefined) throw reader.inconsistent(contacts.fault);
-      this.#size = sizeWith(2 * contacts.faces);
-      const budget = new MemoryBudget(memoryMb, this.#size, replaced), { pools, fenceRefusal } = budget;
+      this.#size = sizeIn(reader, 2 * contacts.faces);
+      const budget = budgetFor(this.#size), { pools, fenceRefusal } = budget;
       if (!budget.fits) throw refusalOf(this.#size);
       this.terms = { pools, fenceRefusal, cellCount: paper.freeCells, edgeCount: paper.edges };
       this.largeBodyRefusal = budget.largeBodyRefusal;
@@ -138,6 +146,10 @@ export class ServedGraph {
       );
     }
   };
+}
+
+function sizeIn(reader: GraphReader, neighbours = AMPLE_NEIGHBOURS * reader.bytesOf("searchCells") / 12): GraphSize {
+  return graphSizeOf(reader.header, (name) => reader.bytesOf(name), neighbours);
 }
 
 /** Unknown space that counts as free plays no part in planning. */

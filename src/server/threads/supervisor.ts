@@ -3,7 +3,7 @@ import { isSamePlace } from "../../frames/georeference.ts";
 import type { ShapeChange } from "../../airspace/obstacle-set.ts";
 import { CellpathError, type Failure, fromFailure, quotePath, toFailure } from "../../support/errors.ts";
 import { ChildThread } from "./child-thread.ts";
-import { GATEWAY_HEAP_MB, plannerHeapMb } from "../memory-budget.ts";
+import { GATEWAY_HEAP_MB, LEAST_WORKSPACES, type Loan, plannerHeapMb } from "../memory-budget.ts";
 import {
   type Event,
   type GatewayOrder,
@@ -13,7 +13,7 @@ import {
   Signal,
   type SupervisorOrder,
 } from "../link/messages.ts";
-import { shedStartUpPages, trimHeap } from "./process-memory.ts";
+import { shedStartUpPages, trimHeap } from "../process-memory.ts";
 import { ServedGraph } from "./served-graph.ts";
 import type { Settings } from "../settings.ts";
 import { startThread } from "./start-thread.ts";
@@ -57,7 +57,6 @@ export class Supervisor {
     this.#plannerEntry = plannerEntry;
     this.finished = this.#end.promise;
     this.finished.catch(() => {});
-    shedStartUpPages();
     this.#planner = this.#startPlanner();
   }
 
@@ -91,10 +90,15 @@ export class Supervisor {
       this.#refuseIfStopping();
       const { thread, signals } = this.#planner, { memoryMb } = this.#settings;
       Atomics.store(signals, Signal.reloading, 1);
-      let next: ServedGraph | undefined;
+      let next: ServedGraph | undefined, hasBorrowed = false;
+      const borrowMemory = async (): Promise<Loan> => {
+        hasBorrowed = true;
+        this.#tellPlanner({ kind: "lend memory", pools: LEAST_WORKSPACES });
+        return await thread.waitFor(({ kind }) => kind === "memory lent") as PlannerReport & Loan;
+      };
       try {
         trimHeap();
-        next = await ServedGraph.load(this.#path, memoryMb, this.#served);
+        next = await ServedGraph.load(this.#path, memoryMb, { served: this.#served, borrowMemory });
         this.#refuseIfStopping();
         const isMoving = !isSamePlace(next.summary.georeference, this.#served.summary.georeference);
         this.#sendGraph(next, isMoving ? await this.#moveObstaclesTo(next) : undefined);
@@ -105,6 +109,7 @@ export class Supervisor {
         this.#served = next;
       } catch (error) {
         next?.close();
+        if (hasBorrowed) this.#tellPlanner({ kind: "take memory back", pools: this.#served.terms.pools });
         this.#note("reload_failed", `${toFailure(error).message} The previous graph stays in service.`);
         throw error;
       } finally {
@@ -134,15 +139,18 @@ export class Supervisor {
   }
 
   #startGateway(): void {
+    shedStartUpPages();
     const worker = startThread({ role: "gateway", setup: this.#settings }, GATEWAY_HEAP_MB);
     this.#gateway = new ChildThread("HTTP thread", worker, ({ kind }: GatewayReport) => {
       if (kind === "stuck") this.#planner.thread.terminate();
     });
+    this.#gateway.listening.then(shedStartUpPages);
     this.#gateway.ended.then((cause) => this.#isStopping ? undefined : this.#shutDown(cause));
   }
 
   #startPlanner(): RunningPlanner {
     const signals = new Int32Array(new SharedArrayBuffer(4 * Signal.count)), { cpu, memoryMb } = this.#settings;
+    shedStartUpPages();
     const worker = startThread(
       { role: "planner", setup: { cpu, signals } },
       plannerHeapMb(memoryMb),

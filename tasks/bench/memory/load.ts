@@ -21,8 +21,8 @@ export interface Outcome {
 }
 
 /**
- * Bursts of paths and trajectories, the largest body, obstacles until one is refused, a fence, and reloads among more
- * bursts. The peak is the system's figure.
+ * Bursts of paths and trajectories, the largest body, obstacles until one is refused, reloads among more bursts, a
+ * fence, and one more reload. The peak is the system's figure.
  */
 export async function loadService(service: ServiceProcess, graph: CellGraph): Promise<Outcome> {
   const { bounds: { min, max }, frame: { resolution } } = graph, queries = hardQueries(graph, 4 * BURST_REQUESTS);
@@ -58,18 +58,19 @@ export async function loadService(service: ServiceProcess, graph: CellGraph): Pr
   // Without some room to spare, the fence and the reloads would be refused for their cells.
   const remove = Array.from({ length: obstacles >> 2 }, (_, i) => `box-${i}`);
   await send("obstacles", { remove }, "PATCH");
-  const [x, y] = along(min, max, 0.999), fence = [[min[0], min[1]], [x, min[1]], [x, y], [min[0], y]];
-  await send("plan", { ...queries[0], fence, budgetMs: 10_000, maxK: 1 });
-
-  for (let i = 0; i < RELOADS; i++) {
+  const reloadAmongBursts = async (): Promise<void> => {
     let line: LoggedEvent | undefined;
     service.nextEvent("reloaded", "reload_failed").then((logged) => line = logged);
     service.child.kill("SIGHUP");
     do await burst(); while (!line);
-    if (line.event === "reloaded") continue;
+    if (line.event === "reloaded") return;
     if (budgetsIn(line.message!).length === 0) throw new Error(line.message);
     noteRefusal(line.message!);
-  }
+  };
+  for (let i = 0; i < RELOADS; i++) await reloadAmongBursts();
+  const [x, y] = along(min, max, 0.999), fence = [[min[0], min[1]], [x, min[1]], [x, y], [min[0], y]];
+  await send("plan", { ...queries[0], fence, budgetMs: 10_000, maxK: 1 });
+  await reloadAmongBursts();
   const peakKb = /VmHWM:\s*(\d+)/.exec(await Deno.readTextFile(`/proc/${service.child.pid}/status`))![1];
   return { peakMb: Number(peakKb) / 1024, obstacles, neededMb };
 }

@@ -28,30 +28,20 @@ interface Pages {
   readonly bytes: bigint;
 }
 
-let tuned: { readonly libc: CLibrary; readonly codePages: readonly Pages[] } | undefined;
+/** Null if `tuneProcess` has failed. */
+let tuned: { readonly libc: CLibrary; readonly codePages: readonly Pages[] } | null | undefined;
 
-/**
- * For a process that is the service's alone. It does nothing without glibc, or without Deno's permission to call it.
- * That permission is then given up, so no later code can load anything.
- */
+/** For a process that is the service's alone. It does nothing without glibc, or without Deno's permission to call it. */
 export function tuneProcess(): void {
-  if (Deno.build.os !== "linux" || Deno.permissions.querySync({ name: "ffi" }).state !== "granted") return;
-  let libc: CLibrary;
-  try {
-    libc = Deno.dlopen(THIS_PROGRAM, SYMBOLS).symbols;
-  } catch {
-    return;
-  } finally {
-    Deno.permissions.revokeSync({ name: "ffi" });
-  }
-  libc.mallopt(M_MMAP_THRESHOLD, LARGE_BLOCK_BYTES);
+  const libc = openCLibrary();
+  libc?.mallopt(M_MMAP_THRESHOLD, LARGE_BLOCK_BYTES);
   // Or each thread would keep an arena as large as its own peak.
-  libc.mallopt(M_ARENA_MAX, 1);
-  tuned = { libc, codePages: findCodePages(libc) };
+  libc?.mallopt(M_ARENA_MAX, 1);
+  tuned = libc && { libc, codePages: findCodePages(libc) };
 }
 
-export function isProcessTuned(): boolean {
-  return tuned !== undefined;
+export function hasTuningFailed(): boolean {
+  return tuned === null;
 }
 
 /** Gives the C library's free blocks back to the system. */
@@ -66,6 +56,18 @@ export function trimHeap(): void {
 export function shedStartUpPages(): void {
   trimHeap();
   for (const { start, bytes } of tuned?.codePages ?? []) tuned!.libc.madvise(start, bytes, MADV_DONTNEED);
+}
+
+/** Gives the permission up, so that no later code can load a library. */
+function openCLibrary(): CLibrary | null {
+  if (Deno.build.os !== "linux" || Deno.permissions.querySync({ name: "ffi" }).state !== "granted") return null;
+  try {
+    return Deno.dlopen(THIS_PROGRAM, SYMBOLS).symbols;
+  } catch {
+    return null;
+  } finally {
+    Deno.permissions.revokeSync({ name: "ffi" });
+  }
 }
 
 /** The whole pages of the executable's segments that were never writable, and so hold just what its file does. */
