@@ -1,5 +1,6 @@
 import { clamp, norm } from "../geometry/point.ts";
 import { ConeProgram } from "./cone-program.ts";
+import { SmoothedChain } from "./smoothed-chain.ts";
 
 /** Duality gaps, relative to the length, at which skipped boxes are looked at. At the last a solve is complete. */
 const GAPS = [3e-3, 1e-4, 1e-9];
@@ -21,6 +22,14 @@ const MAX_STEPS = 80;
 
 /** Newton steps times boxes in one call of `advance`: about 50 µs. */
 const WORK_PER_SLICE = 512;
+
+/** A rough solve looks at the skipped boxes after so many steps, and does so at most so many times. */
+const ROUGH_STEPS = 4, ROUGH_ROUNDS = 12;
+/** It ends with a step that gains less than this share, and no miss above this, in the boxes' unit. */
+const ROUGH_GAIN = 1e-5, ROUGH_MISS = 0.01;
+
+/** One round of a rough solve cannot pause, and takes some 0.3 ms for this many boxes. */
+export const MOST_ROUGH_BOXES = 2048;
 
 export type SolveState = "running" | "solved" | "cut off";
 
@@ -46,6 +55,8 @@ export class ChainSolver {
   bound = NaN;
 
   #program = new ConeProgram(64);
+  #smoothed = new SmoothedChain(64);
+  #rounds = 0;
   #count = 0;
   /** The boxes in the cone program, or 0 if the working set has yet to be loaded. */
   #kept = 0;
@@ -66,7 +77,11 @@ export class ChainSolver {
     this.isKept.fill(0, 0, count);
     this.isKept[0] = this.isKept[count - 1] = 1;
     this.#count = count;
-    this.#kept = this.bound = this.#room = 0;
+    this.#kept =
+      this.bound =
+      this.#room =
+      this.#rounds =
+        0;
   }
 
   /** Does a slice of work. Gives "cut off" as soon as the bound shows that no chain is shorter than `cutoff`. */
@@ -85,7 +100,7 @@ export class ChainSolver {
       if (!isStalled && program.length - program.bound > gap) continue;
 
       const isFinal = isStalled || this.#stage === GAPS.length - 1;
-      this.#readKeptPoints();
+      this.#readKeptPoints(program);
       work += this.#count >> 2;
       this.#room = LEAST_ROOM * program.length;
       if (this.#threadSkippedBoxes(isFinal ? TOUCH : MISS_OF_GAP * gap)) this.#kept = 0;
@@ -95,12 +110,43 @@ export class ChainSolver {
     return "running";
   }
 
+  /**
+   * Like `advance`, but several times quicker, from a guess at the kept boxes' `points`. The chain passes through every
+   * box all the same. It is mostly within 10⁻⁴ of the shortest, but nothing proves that, and `bound` stays 0.
+   */
+  advanceRoughly(): SolveState {
+    const kept = this.#countKept();
+    if (kept > this.#smoothed.capacity) this.#smoothed = new SmoothedChain(2 * kept);
+    const chain = this.#smoothed;
+    this.#copyKept(chain, kept);
+    chain.begin(kept);
+    let isSettled = false;
+    for (let step = 0; step < ROUGH_STEPS && !isSettled; step++) isSettled = chain.step() <= ROUGH_GAIN * chain.length;
+    this.#readKeptPoints(chain);
+    if ((this.#threadSkippedBoxes(ROUGH_MISS) || !isSettled) && ++this.#rounds < ROUGH_ROUNDS) return "running";
+    // The chain now bends to each box that it still misses.
+    while (this.#threadSkippedBoxes(TOUCH));
+    return this.#finish();
+  }
+
   #loadWorkingSet(): void {
-    const { boxes, isKept } = this;
-    let kept = 0;
-    for (let i = 0; i < this.#count; i++) kept += isKept[i];
+    const kept = this.#countKept();
     if (kept > this.#program.capacity) this.#program = new ConeProgram(2 * kept);
-    const { boxes: chosen, points } = this.#program;
+    this.#copyKept(this.#program, kept);
+    if (this.#room > 0) this.#program.beginAtPoints(kept, this.#room);
+    else this.#program.begin(kept);
+    this.#kept = kept;
+    this.#steps = this.#stage = 0;
+  }
+
+  #countKept(): number {
+    let kept = 0;
+    for (let i = 0; i < this.#count; i++) kept += this.isKept[i];
+    return kept;
+  }
+
+  #copyKept({ boxes: chosen, points }: ConeProgram | SmoothedChain, kept: number): void {
+    const { boxes, isKept } = this;
     for (let i = 0, to = 0; i < this.#count; i++) {
       if (!isKept[i]) continue;
       for (let at = 0; at < 6; at++) chosen[6 * to + at] = boxes[6 * i + at];
@@ -108,15 +154,10 @@ export class ChainSolver {
       to++;
     }
     for (let axis = 0; axis < 3; axis++) pinIfLevel(chosen, kept, axis);
-    if (this.#room > 0) this.#program.beginAtPoints(kept, this.#room);
-    else this.#program.begin(kept);
-    this.#kept = kept;
-    this.#steps = this.#stage = 0;
   }
 
-  #readKeptPoints(): void {
-    const { boxes, points, isKept } = this, solved = this.#program.points;
-    const reach = Math.min(ON_SIDE, 1e-7 * this.#program.length);
+  #readKeptPoints({ points: solved, length }: ConeProgram | SmoothedChain): void {
+    const { boxes, points, isKept } = this, reach = Math.min(ON_SIDE, 1e-7 * length);
     for (let i = 0, from = 0; i < this.#count; i++) {
       if (!isKept[i]) continue;
       for (let axis = 0; axis < 3; axis++) {

@@ -1,5 +1,5 @@
 import { clamp, type Point } from "../../geometry/point.ts";
-import type { ChainSolver } from "../../socp/chain-solver.ts";
+import { type ChainSolver, MOST_ROUGH_BOXES } from "../../socp/chain-solver.ts";
 import { release } from "../../support/release.ts";
 import type { Sliced } from "../../support/sliced.ts";
 import { type Route, type Turn, TURNS_PER_SLICE } from "../search/route.ts";
@@ -22,6 +22,10 @@ export class Corridor {
 
   get cellCount(): number {
     return this.#count;
+  }
+
+  get canSolveRoughly(): boolean {
+    return this.#count < MOST_ROUGH_BOXES;
   }
 
   /** Takes a route's cells, and gives a 30-bit hash of them. With `keepsSides` a loop stays, as it may hold an obstacle. */
@@ -65,12 +69,42 @@ export class Corridor {
       }
     }
     for (let i = 1; i < route.length - 1; i++) {
-      if (this.#holds(route[i].cell)) solver.isKept[this.#positions[route[i].cell]] = 1;
+      if (this.#holds(route[i].cell)) this.#keepPortalAt(route[i], constraints);
     }
   }
 
+  /** Of the portals into and out of a turn's cell, keeps the nearer one, with the turn as the guess at its point. */
+  #keepPortalAt({ point, cell }: Turn, { climb }: Constraints): void {
+    const { boxes, points, isKept } = this.#solver, entry = this.#positions[cell];
+    let furtherFromExit = 0;
+    for (let axis = 0, at = 6 * entry; axis < 3; axis++, at++) {
+      const value = axis === 2 ? climb * point[2] : point[axis];
+      furtherFromExit += Math.abs(value - clamp(value, boxes[at + 6], boxes[at + 9])) -
+        Math.abs(value - clamp(value, boxes[at], boxes[at + 3]));
+    }
+    const portal = furtherFromExit < 0 ? entry + 1 : entry;
+    isKept[portal] = 1;
+    points[3 * portal] = point[0], points[3 * portal + 1] = point[1], points[3 * portal + 2] = climb * point[2];
+  }
+
+  /** Gives the shortest route through the portals, or null if that proves to cost `cutoff` or more. */
+  *solve(constraints: Constraints, route: Route, cutoff: number): Sliced<Route | null> {
+    this.loadSolver(constraints, route);
+    let state;
+    do yield; while ((state = this.#solver.advance(cutoff)) === "running");
+    return state === "cut off" ? null : yield* this.#solution(constraints);
+  }
+
+  /** Gives a nearly shortest route through the portals. That is several times quicker, if it `canSolveRoughly`. */
+  *solveRoughly(constraints: Constraints, route: Route): Sliced<Route> {
+    if (!this.canSolveRoughly) return (yield* this.solve(constraints, route, Infinity))!;
+    this.loadSolver(constraints, route);
+    do yield; while (this.#solver.advanceRoughly() === "running");
+    return yield* this.#solution(constraints);
+  }
+
   /** The solver's answer as a route. Some of its turns may be straight or repeated. */
-  *solution(constraints: Constraints): Sliced<Route> {
+  *#solution(constraints: Constraints): Sliced<Route> {
     const { points, isKept } = this.#solver, cells = this.#cells, turns: Turn[] = [];
     for (let i = 0, previous = 0; i <= this.#count; i++) {
       if (!isKept[i]) continue;

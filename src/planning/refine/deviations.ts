@@ -18,8 +18,12 @@ export interface Deviated {
   readonly way: Route;
 }
 
-/** A route or stretch with more legs is long: it is searched more coarsely, and solved a stretch at a time. */
 export const MOST_SHORT_LEGS = 8;
+
+/** A long route or stretch is searched more coarsely, and solved a stretch at a time. */
+export function isLong(route: Route): boolean {
+  return route.length - 1 > MOST_SHORT_LEGS;
+}
 
 /** The order in which the kinds take turns. */
 const DEVIATIONS: readonly Deviation[] = [searchAgain, detour];
@@ -52,14 +56,14 @@ export function* deviate(
   seed: number,
 ): Sliced<Deviated | null> {
   const random = new Random(seed), legs = route.length - 1, [start, goal] = routeEnds;
-  const isLong = legs > MOST_SHORT_LEGS, wholeEvery = isLong ? LONG_WHOLE_EVERY : WHOLE_EVERY;
+  const wholeEvery = isLong(route) ? LONG_WHOLE_EVERY : WHOLE_EVERY;
   // The candidate before the first deviation has searched a tortuous way from end to end.
-  const wasSearched = seed === 0 && isLong && workspace.search.winding(start, goal) > TORTUOUS;
+  const wasSearched = seed === 0 && isLong(route) && workspace.search.winding(start, goal) > TORTUOUS;
   const isWhole = seed % wholeEvery === 0 && !wasSearched;
   const most = Math.min(legs, isWhole || seed > wholeEvery ? LONGEST_STRETCH : LONGEST_EARLY_STRETCH);
   const span = isWhole ? most : Math.min(most, 2 + Math.floor(most * random.next() * random.next()));
   // Drawn one past each end and clamped, or the first and last bends would be in fewer stretches than the others.
-  const place = isLong
+  const place = isLong(route)
     ? Math.floor(seed * GOLDEN_RATIO % 1 * (legs - span + 3)) - 1
     : random.integer(-1, legs - span + 1);
   const from = Math.max(0, Math.min(legs - span, place)), to = from + span;
@@ -77,7 +81,7 @@ export function* deviate(
 function searchAgain(workspace: Workspace, stretch: Route, random: Random, ends: EndPair): Sliced<Route | null> {
   const { constraints } = workspace, { leastEntryTolerance, searchAgainExpansions } = constraints.tuning;
   const length = constraints.costAlong(stretch), limits = { inflateAfter: 8192, giveUpAfter: searchAgainExpansions };
-  if (stretch.length - 1 > MOST_SHORT_LEGS) {
+  if (isLong(stretch)) {
     const tolerance = workspace.search.winding(...ends) > WINDING ? GUIDED_TOLERANCE : LONG_TOLERANCE;
     const entryTolerance = Math.max(length * leastEntryTolerance, tolerance * (1 + random.next()));
     return findRoute(workspace, ...ends, { heuristicWeight: 1, maxCost: LONG_SLACK * length, entryTolerance }, limits);

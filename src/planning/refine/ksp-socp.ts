@@ -1,25 +1,22 @@
 import type { Point } from "../../geometry/point.ts";
 import type { Sliced } from "../../support/sliced.ts";
 import type { End } from "../search/any-angle-search.ts";
-import { deviate, MOST_SHORT_LEGS } from "./deviations.ts";
+import { deviate, isLong } from "./deviations.ts";
 import { findCloserRoute, findFirstRoute } from "./find-route.ts";
 import { followPreviousPath } from "./previous-path.ts";
 import { rethread } from "./rethread.ts";
 import { flyTo, retrace, type Route, spliceRoute } from "../search/route.ts";
 import type { Constraints } from "../search/constraints.ts";
-import { shorten, shortenStretch } from "./shorten.ts";
+import { SAME_LENGTH, shorten, shortenStretch } from "./shorten.ts";
 import { dropSlightTurns, straighten } from "./straighten.ts";
 import { tighterBounds } from "./tighten-bound.ts";
 import type { Workspace } from "./workspace.ts";
 
-/** Relative to the length: a smaller gain is solver noise, and a bound this close meets the length. */
-const SAME_LENGTH = 1e-8;
-
 /**
- * On a long route, the first so many candidates go for the large gains: they end their rounds at the first of these
- * shares of a stretch, and pass over a gain below the second of the whole, which would cost a safety check.
+ * On a long route, the first so many candidates go for the large gains: they solve roughly, and pass over a gain
+ * below this share, which would cost a safety check.
  */
-const HASTY_CANDIDATES = 32, HASTY_ROUND_GAIN = 1e-3, HASTY_GAIN = 1e-5;
+const HASTY_CANDIDATES = 32, HASTY_GAIN = 1e-5;
 /** Stretches are solved with their ends held, so every so many candidates a long route is solved whole. */
 const SOLVE_WHOLE_EVERY = 16;
 
@@ -32,7 +29,7 @@ const PATIENCE_PER_LEG = 32, MAX_PATIENCE = 512;
 /** The bottleneck bound can only meet a path with one bend. For others it waits until the likeliest gains have been made. */
 const BOUND_AFTER = 16;
 
-/** A searched route with more legs is the first candidate as it is. Solving it would take as long again as finding it. */
+/** A first route with more legs is solved roughly. The exact solve would take as long again as the search. */
 const MOST_FIRST_SOLVED_LEGS = 12;
 
 /** In cells. A longer route cannot be checked in the moment before a deadline, so it goes out before it is solved. */
@@ -84,6 +81,8 @@ export class KspSocp {
   /** Hashes of the corridors that finished candidates solved. */
   readonly #tried = new Set<number>();
   #candidatesWithoutGain = 0;
+  /** Whether the last candidate solved roughly, so that the best route may still lack its exact solve. */
+  #wasHasty = false;
   #hasBottleneck: boolean;
   #hasPlanes: boolean;
   /** The best route when the running candidate began, so that an abandoned candidate runs the same way again. */
@@ -164,7 +163,7 @@ export class KspSocp {
   /** Works out one more candidate. It may be abandoned at any pause, and is then the next candidate again. */
   *nextCandidate(workspace: Workspace): Sliced<void> {
     if (this.#resumed && (yield* this.#takeUp(workspace, this.#resumed))) return;
-    const base = this.#base, solved: number[] = [], previousPath = this.#previousPath;
+    const base = this.#base, solved: number[] = [], previousPath = this.#previousPath, isHasty = this.#isHasty;
     if (!base) yield* this.#findFirst(workspace, solved);
     else {
       yield* this.#refine(workspace, base, solved);
@@ -175,6 +174,7 @@ export class KspSocp {
     if (previousPath && this.candidates === 1) this.#limit = this.cost - previousPath.margin(this.cost);
     for (const hash of solved) this.#tried.add(hash);
     this.#candidatesWithoutGain = this.best === base ? this.#candidatesWithoutGain + 1 : 0;
+    this.#wasHasty = isHasty;
     this.#base = this.best;
     this.candidates++;
     this.isFinished = this.#shouldStop();
@@ -199,29 +199,40 @@ export class KspSocp {
     return true;
   }
 
+  get #keepsSides(): boolean {
+    return this.#previousPath !== undefined && this.candidates === 1;
+  }
+
+  get #isHasty(): boolean {
+    return !!this.#base && isLong(this.#base) && this.candidates < HASTY_CANDIDATES && !this.#keepsSides;
+  }
+
   *#refine(workspace: Workspace, base: Route, solved: number[]): Sliced<void> {
-    const { candidates } = this, reach = this.#previousPath && candidates === 1 ? SAME_SIDE_REACH : Infinity;
-    const isLong = base.length - 1 > MOST_SHORT_LEGS, cost = this.#constraints.costAlong(base);
-    const isHasty = isLong && candidates < HASTY_CANDIDATES && reach === Infinity;
+    const { candidates } = this, reach = this.#keepsSides ? SAME_SIDE_REACH : Infinity;
+    const isHasty = this.#isHasty, cost = this.#constraints.costAlong(base);
     const isNew = (hash: number): boolean => !this.#tried.has(hash) && !solved.includes(hash) && solved.push(hash) > 0;
-    const effort = {
-      toBeat: Math.min(cost, this.#limit),
-      leastGain: isHasty ? HASTY_ROUND_GAIN : SAME_LENGTH,
-      reach,
-      isNew,
-    };
+    const toBeat = Math.min(cost * (1 - (isHasty ? HASTY_GAIN : SAME_LENGTH)), this.#limit),
+      effort = { toBeat, isHasty, reach, isNew };
     const offer = (route: Route): Sliced<void> => this.#offer(workspace, route);
-    if (candidates === 1 || (isLong && candidates % SOLVE_WHOLE_EVERY === 1)) {
-      const closer = candidates === 1 && isHasty ? yield* findCloserRoute(workspace, this.#start, this.#goal) : null;
-      return yield* shorten(workspace, yield* rethread(workspace.walker, closer ?? base, reach), effort, offer);
+    if (isHasty && candidates % SOLVE_WHOLE_EVERY === 1) {
+      const closer = candidates === 1 ? yield* findCloserRoute(workspace, this.#start, this.#goal) : null;
+      return yield* shortenStretch(
+        workspace,
+        base,
+        { from: 0, to: base.length - 1, way: closer ?? base },
+        effort,
+        offer,
+      );
+    }
+    if (candidates === 1 || this.#wasHasty && !isHasty || isLong(base) && candidates % SOLVE_WHOLE_EVERY === 1) {
+      return yield* shorten(workspace, yield* rethread(workspace.walker, base, reach), effort, offer);
     }
     const deviated = yield* deviate(workspace, base, [this.#start, this.#goal], candidates - 2);
     if (!deviated) return;
-    if (!isLong) {
+    if (!isLong(base)) {
       return yield* shorten(workspace, spliceRoute(base, deviated.from, deviated.to, deviated.way), effort, offer);
     }
-    const toBeat = Math.min(cost * (1 - (isHasty ? HASTY_GAIN : SAME_LENGTH)), this.#limit);
-    yield* shortenStretch(workspace, base, deviated, { ...effort, toBeat }, offer);
+    yield* shortenStretch(workspace, base, deviated, effort, offer);
   }
 
   /** Makes a route the best if it is cheaper and safe. */
@@ -251,18 +262,20 @@ export class KspSocp {
   }
 
   *#solveFirst(workspace: Workspace, found: Route, solved: number[], reach: number): Sliced<void> {
-    const { walker, corridor, solver } = workspace, draft = yield* straighten(walker, found, reach);
-    if (reach === Infinity && draft.length - 1 > MOST_FIRST_SOLVED_LEGS) {
-      yield* this.#offer(workspace, draft);
-      if (this.best) return;
-    }
-    solved.push(corridor.follow(draft, reach < Infinity));
+    const { walker, corridor, constraints } = workspace, draft = yield* straighten(walker, found, reach);
+    const hash = corridor.follow(draft, reach < Infinity);
+    const isRough = reach === Infinity && draft.length - 1 > MOST_FIRST_SOLVED_LEGS;
+    if (!isRough) solved.push(hash);
     if (corridor.cellCount <= LONGEST_DRAFT) this.draft = draft;
-    else yield* this.#offer(workspace, draft);
-    corridor.loadSolver(this.#constraints, draft);
-    do yield; while (solver.advance(Infinity) === "running");
-    yield* this.#offer(workspace, yield* straighten(walker, yield* corridor.solution(this.#constraints), reach));
-    if (!this.best) yield* this.#offer(workspace, draft);
+    else if (!isRough || !corridor.canSolveRoughly) {
+      yield* this.#offer(workspace, draft);
+      if (isRough && this.best) return;
+    }
+    const taut = yield* isRough
+      ? corridor.solveRoughly(constraints, draft)
+      : corridor.solve(constraints, draft, Infinity);
+    if (taut) yield* this.#offer(workspace, yield* straighten(walker, taut, reach));
+    yield* this.#offer(workspace, draft);
   }
 
   #straightRoute({ walker }: Workspace): Route | null {

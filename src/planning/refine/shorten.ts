@@ -10,14 +10,21 @@ const MAX_RETHREADS = 48;
 /** Moves of a limited reach gain one cell a round. */
 const MAX_SAME_SIDE_RETHREADS = 256;
 
+/** Relative to the length: a smaller gain is solver noise. */
+export const SAME_LENGTH = 1e-8;
+const HASTY_ROUND_GAIN = 1e-3;
+
+/** Each route that is handed on costs a safety check, so before the last round only one that gains this share is. */
+const NOTABLE_GAIN = 0.015;
+
 /** So many legs on each side of a deviation are solved with it, so that the turns where it rejoins can move. */
 const MARGIN_LEGS = 2;
 
 export interface Effort {
   /** Rounds go on only while they could still bring the cost below this. */
   readonly toBeat: number;
-  /** They end with one that gains less than this share. */
-  readonly leastGain: number;
+  /** Goes for the large gains: each round is solved roughly, and one that gains little is the last. */
+  readonly isHasty: boolean;
   /** In voxels: how far a point may move at a time. */
   readonly reach: number;
   /** Is given the hash of each corridor before it is solved, and says whether to go on. */
@@ -26,9 +33,9 @@ export interface Effort {
 
 /** Solves and re-threads in turn, and hands each solved route to `take`. */
 export function* shorten(
-  { walker, corridor, solver, constraints }: Workspace,
+  { walker, corridor, constraints }: Workspace,
   route: Route,
-  { toBeat, leastGain, reach, isNew }: Effort,
+  { toBeat, isHasty, reach, isNew }: Effort,
   take: (taut: Route) => Sliced<void>,
   endsAtGoal = true,
 ): Sliced<void> {
@@ -36,16 +43,17 @@ export function* shorten(
   route = yield* straighten(walker, route, reach, endsAtGoal);
   for (let round = 0, previous = Infinity; round < rounds; round++) {
     yield;
-    if (!isNew(corridor.follow(route, reach < Infinity))) return;
-    corridor.loadSolver(constraints, route);
-    let state;
-    do yield; while ((state = solver.advance(constraints.tuning.cutOffFactor * toBeat)) === "running");
-    if (state === "cut off") return;
+    // A rough solve leaves the exact one of the same corridor to be done.
+    if (!isNew(corridor.follow(route, reach < Infinity) ^ Number(isHasty))) return;
+    const solved = yield* isHasty
+      ? corridor.solveRoughly(constraints, route)
+      : corridor.solve(constraints, route, constraints.tuning.cutOffFactor * toBeat);
+    if (!solved) return;
 
-    const taut = yield* straighten(walker, yield* corridor.solution(constraints), reach, endsAtGoal);
+    const taut = yield* straighten(walker, solved, reach, endsAtGoal);
     const cost = constraints.costAlong(taut), gain = previous - cost;
     yield* take(taut);
-    if (gain <= leastGain * cost || cost - 3 * gain > toBeat) return;
+    if (gain <= (isHasty ? HASTY_ROUND_GAIN : SAME_LENGTH) * cost || cost - 3 * gain > toBeat) return;
     yield;
     previous = cost;
     route = yield* rethread(walker, taut, reach);
@@ -69,16 +77,16 @@ export function* shortenStretch(
   let best: Route = route.slice(first, last + 1);
   const toBeat = effort.toBeat - constraints.costAlong(route, 0, first) - constraints.costAlong(route, last, legs);
   const draft = yield* straighten(walker, spliceRoute(best, from - first, to - first, way), Infinity, endsAtGoal);
-  const takeBest = function* (): Sliced<void> {
-    if (constraints.costAlong(best) < toBeat) {
-      yield* take(yield* straighten(walker, spliceRoute(route, first, last, best)));
-    }
+  let taken = toBeat;
+  const takeIfGains = function* (gain: number): Sliced<void> {
+    const cost = constraints.costAlong(best);
+    if (cost >= taken - gain) return;
+    taken = cost;
+    yield* take(yield* straighten(walker, spliceRoute(route, first, last, best)));
   };
-  // Each round on most of a route takes long enough for the deadline to come before the next.
-  const takesEachRound = last - first > legs / 2;
   yield* shorten(workspace, yield* rethread(walker, draft), { ...effort, toBeat }, function* (taut) {
     best = yield* combine(walker, best, taut);
-    if (takesEachRound) yield* takeBest();
+    yield* takeIfGains(NOTABLE_GAIN * effort.toBeat);
   }, endsAtGoal);
-  if (!takesEachRound) yield* takeBest();
+  yield* takeIfGains(0);
 }

@@ -3,7 +3,7 @@ import * as fc from "fast-check";
 import { ChainSolver } from "../../../src/socp/chain-solver.ts";
 import { Random } from "../../../src/support/random.ts";
 import { gap, lengthOf } from "../../helpers/voxel-oracle.ts";
-import { at, KINDS, solve } from "./chains.ts";
+import { at, KINDS, solve, solveRoughly } from "./chains.ts";
 
 const RECORDED = JSON.parse(Deno.readTextFileSync(new URL("../../fixtures/socp/ecos.json", import.meta.url)));
 
@@ -44,6 +44,21 @@ Deno.test("a hopeless solve is cut off in a fraction of the slices", () => {
   solve(chain, { onSlice: () => whole++ });
   solve(chain, { cutoff: length / 2, onSlice: () => hopeless++ });
   assert.ok(hopeless < whole / 3, `${hopeless} of ${whole}`);
+});
+
+Deno.test("a rough solve bends only at kept boxes, passes through every box, and is mostly near the shortest", () => {
+  const random = new Random(1), reused = new ChainSolver();
+  const excesses = Object.values(KINDS).flatMap((make) => [0, 1, 5, 10, 20, 40].map((count) => make(random, count)))
+    .map(
+      (chain) => {
+        const rough = solveRoughly(chain, reused), bends = rough.points.filter((_, i) => reused.isKept[i]);
+        assertFeasible(chain, rough);
+        assertClose(lengthOf(bends), rough.length, 1e-8);
+        assert.deepEqual(solveRoughly(chain).points, rough.points);
+        return (rough.length + 1) / (solve(chain).length + 1) - 1;
+      },
+    ).sort((a, b) => a - b);
+  assert.ok(excesses[0] > -1e-6 && excesses[excesses.length >> 1] < 1e-4 && excesses.at(-1) < 0.02, `${excesses}`);
 });
 
 for (const [kind, make] of Object.entries(KINDS)) {

@@ -14,6 +14,14 @@ export function solve(chain, { solver = new ChainSolver(), cutoff = Infinity, ke
   return { state, length: solver.length, bound: solver.bound, points };
 }
 
+/** From no guess at all, but for what an earlier solve left. */
+export function solveRoughly(chain, solver = new ChainSolver()) {
+  solver.reset(chain.length);
+  solver.boxes.set(chain.flat());
+  while (solver.advanceRoughly() === "running");
+  return { length: solver.length, points: chain.map((_, i) => [...solver.points.subarray(3 * i, 3 * i + 3)]) };
+}
+
 const pointIn = (random, box) =>
   at(...[0, 1, 2].map((axis) => box[axis] + (box[axis + 3] - box[axis]) * random.integer(0, 2) / 2));
 
