@@ -3,7 +3,7 @@ import { type Box, clamp, formatPoint, type Point, pointOf } from "../geometry/p
 import { BitGrid } from "../grid/bit-grid.ts";
 import { gridSize } from "../grid/grid-size.ts";
 import type { VoxelMap } from "../grid/voxel-map.ts";
-import { invalidMap, type ReadSettings } from "./reader.ts";
+import { outsideWindow, type ReadSettings } from "./reader.ts";
 
 /** The box grown by a margin on every side. */
 export function grownBy({ min, max }: Box, margin: number, vertical: number = margin): Box {
@@ -17,7 +17,7 @@ export function keptPart(whole: Box, { window }: Pick<ReadSettings, "window">): 
   const min = pointOf((axis) => Math.max(whole.min[axis], window.min[axis]));
   const max = pointOf((axis) => Math.min(whole.max[axis], window.max[axis]));
   if (min.every((low, axis) => low < max[axis])) return { min, max };
-  throw invalidMap(
+  throw outsideWindow(
     `The crop leaves nothing of the map from ${formatPoint(whole.min)} to ${formatPoint(whole.max)}.`,
     "Give --crop in the map's own coordinates, in metres, at least two voxels wide, and starting below that top.",
   );
@@ -45,9 +45,9 @@ export function gridFor(
   return { frame: { origin, resolution, size }, bounds: { min: origin, max } };
 }
 
-/** The box grown to multiples of the resolution, and to one voxel at least: for data that has no grid of its own. */
-export function roundedOut({ min, max }: Box, resolution: number): Box {
-  const lattice = { origin: [0, 0, 0] as const, resolution }, first = toVoxels(lattice, min).map(Math.floor);
+/** The box grown to whole voxels from `origin`, and to one at least: for data that has no grid of its own. */
+export function roundedOut({ min, max }: Box, resolution: number, origin: Point = [0, 0, 0]): Box {
+  const lattice = { origin, resolution }, first = toVoxels(lattice, min).map(Math.floor);
   const end = toVoxels(lattice, max).map((voxels, axis) => Math.max(Math.ceil(voxels), first[axis] + 1));
   return {
     min: pointOf((axis) => faceAt(lattice, axis, first[axis])),

@@ -7,16 +7,25 @@ import { faceAt } from "./crop.ts";
 
 /**
  * Raises a map's top to `headroom` metres above its highest obstacle, but not past `ceiling`, and never lowers it.
- * The new space is free, except above what is unknown in the top layer: that may hide something taller.
  *
  * @throws CellpathError `too_large`.
  */
 export function addHeadroom(map: VoxelMap, headroom: number, ceiling: number = Infinity): VoxelMap {
   if (headroom === 0) return map;
-  const { frame, bounds: { min, max } } = map, [width, depth, layers] = frame.size;
+  const { frame } = map, [width, depth, layers] = frame.size;
   let highest = layers;
   while (highest > 0 && map.occupied.isAll(0, 0, 0, highest - 1, width, depth, highest)) highest--;
-  const top = Math.min(faceAt(frame, 2, snapToFace(highest + headroom / frame.resolution)), ceiling);
+  return raiseTop(map, Math.min(faceAt(frame, 2, snapToFace(highest + headroom / frame.resolution)), ceiling));
+}
+
+/**
+ * Raises a map's top to a z, and never lowers it. The new space is free, except above what is unknown in the top
+ * layer: that may hide something taller.
+ *
+ * @throws CellpathError `too_large`.
+ */
+export function raiseTop(map: VoxelMap, top: number): VoxelMap {
+  const { frame, bounds: { min, max } } = map, [, depth, layers] = frame.size;
   if (top <= max[2]) return map;
 
   const raised: Point = [max[0], max[1], top];

@@ -1,9 +1,12 @@
 // What every map reader is given, returns and throws.
+import type { Georeference } from "../frames/georeference.ts";
+import type { GridFrame } from "../geometry/grid-frame.ts";
 import type { Box } from "../geometry/point.ts";
 import type { VoxelMap } from "../grid/voxel-map.ts";
 import { CellpathError } from "../support/errors.ts";
-import { field, message } from "../support/message.ts";
+import { field, type Message, message } from "../support/message.ts";
 import type { FormatOptions, MapOptions } from "./map-options.ts";
+import type { Surface } from "./surface.ts";
 
 /** What a reader is told besides the file. The options are already checked. */
 export interface ReadSettings extends FormatOptions, Pick<MapOptions, "resolution" | "georeference" | "headroom"> {
@@ -14,6 +17,8 @@ export interface ReadSettings extends FormatOptions, Pick<MapOptions, "resolutio
   readonly verticalClearance?: number;
   /** The crop, with a margin for the clearance. Nothing outside it is needed; `gridFor` applies it. */
   readonly window?: Box;
+  /** For a file that is read with others, or for its ground. */
+  readonly site?: SiteSettings;
   /** Receives the finished share of the file, from 0 to 1. */
   readonly report: (share: number) => void;
   /** A phrase for the summary, on how the file was understood: "110,000 points", "heights in US feet". */
@@ -22,9 +27,35 @@ export interface ReadSettings extends FormatOptions, Pick<MapOptions, "resolutio
   readonly warn: (message: string) => void;
 }
 
+export interface SiteSettings {
+  /** Metres around each column that the heights of a `surface` must hold for. */
+  readonly allowance: number;
+  /** The coordinates that a file with a place on Earth is carried to. */
+  readonly georeference?: Georeference;
+  /** The voxels to line up with, for a reader that can. */
+  readonly lattice?: GridFrame;
+  /** What footprints stand on. */
+  readonly terrain?: Surface;
+  /** `crs` is for several files, so one that names its own system keeps that. */
+  readonly isCrsFallback: boolean;
+}
+
 export interface ReadMap extends VoxelMap {
   /** The file ends at its highest obstacle, with open sky above. Such a map gets headroom by default. */
   readonly isOutdoors?: boolean;
+  /** For a site, from a reader that knows the top surface better than the voxels show it. */
+  readonly surface?: Surface;
+}
+
+/** The error for a map that has nothing in the place that is asked for. A site can do without such a map. */
+export class OutsideWindow extends CellpathError {
+  constructor(text: Message) {
+    super("invalid_map", text);
+  }
+}
+
+export function outsideWindow(cause: string, fix: string): OutsideWindow {
+  return new OutsideWindow(`${cause} ${fix}`);
 }
 
 /** The error for a file that cannot be read as a map. Both parts are whole sentences. */

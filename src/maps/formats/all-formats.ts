@@ -31,12 +31,14 @@ export const FORMATS: readonly MapFormat[] = [
   movingAiFormat,
   {
     name: "GeoTIFF",
+    holds: "terrain",
     options: PLACEMENT_OPTIONS,
     recognises: ({ bytes }) => TIFF_MARK.test(String.fromCharCode(...bytes.subarray(0, 4))),
     read: async (source, settings) => (await import("./geotiff/geotiff.ts")).readGeoTiff(source, settings),
   },
   {
     name: "GeoJSON",
+    holds: "footprints",
     options: [...PLACEMENT_OPTIONS, "heightField", "defaultHeight"],
     recognises: (opening) =>
       (looksLikeJson(opening) || opening.text.startsWith("\x1e")) && GEOJSON_SIGN.test(opening.text) &&

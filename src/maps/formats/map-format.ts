@@ -6,6 +6,8 @@ import type { ReadMap, ReadSettings } from "../reader.ts";
 export interface MapFormat {
   /** As it appears in a list of the formats that can be read. */
   readonly name: string;
+  /** In a site, terrain is solid below its surface, and footprints stand on it. */
+  readonly holds?: "terrain" | "footprints";
   /** The options that it supports. Any other is refused, since ignoring one would misread the map. */
   readonly options?: readonly (keyof FormatOptions)[];
   /** Whether a file is of this kind, judged by how it opens. */

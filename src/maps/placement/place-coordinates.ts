@@ -2,6 +2,7 @@ import { DEGREES, type Reference } from "../../crs/coordinate-system.ts";
 import type { Declared } from "../../crs/reference.ts";
 import { METRES_PER_UNIT } from "../../crs/units.ts";
 import type { Point } from "../../geometry/point.ts";
+import { catching } from "../../support/errors.ts";
 import { invalidMap, type ReadSettings, unsuitableOption } from "../reader.ts";
 import { type Placement, scaler, type Scales } from "./placement.ts";
 
@@ -24,9 +25,7 @@ export async function placeCoordinates(declared: Declared, sample: Point, settin
   // An empty record may hold a pair of quotes.
   const wkt = declared.wkt?.replaceAll("\0", "").trim().replace(/^(''|"")$/, "");
   const isStated = wkt || settings.crs || Object.keys(declared.geoKeys ?? {}).some((key) => Number(key) > 1025);
-  const stated = isStated
-    ? (await import("../../crs/reference.ts")).resolveReference({ ...declared, wkt }, settings.crs)
-    : {};
+  const stated = isStated ? await referenceFor({ ...declared, wkt }, settings) : {};
   const { system, unit, heightUnit, second, namedUnit, namedHeightUnit } = stated;
   if (!settings.units) checkAgreement("x and y", [unit, namedUnit, second?.unit], "--units");
   if (!settings.heightUnits) {
@@ -44,6 +43,12 @@ export async function placeCoordinates(declared: Declared, sample: Point, settin
     );
   }
   return (await import("./place-on-earth.ts")).placeOnEarth(system, scales, sample, settings);
+}
+
+async function referenceFor(declared: Declared, { crs, site }: ReadSettings): Promise<Reference> {
+  const { resolveReference } = await import("../../crs/reference.ts");
+  const own = crs && site?.isCrsFallback ? catching(() => resolveReference(declared, undefined), (): Reference => ({})) : {};
+  return own.system ? own : resolveReference(declared, crs);
 }
 
 function unplaced(scales: Scales, { groundAltitude }: ReadSettings): Placement {

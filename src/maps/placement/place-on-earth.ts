@@ -1,11 +1,12 @@
 import { type CoordinateSystem, DEGREES } from "../../crs/coordinate-system.ts";
 import { fitProjection } from "../../crs/fit-projection.ts";
 import { formatPlace, type Locate, type Locator, locatorFor } from "../../crs/locator.ts";
+import { type Georeference, Globe } from "../../frames/georeference.ts";
 import { LocalPlane } from "../../frames/local-plane.ts";
 import type { Point2 } from "../../geometry/outline.ts";
 import { norm, type Point } from "../../geometry/point.ts";
 import { CellpathError } from "../../support/errors.ts";
-import { invalidMap, type ReadSettings } from "../reader.ts";
+import { invalidMap, outsideWindow, type ReadSettings } from "../reader.ts";
 import { type Placement, scaler, type Scales } from "./placement.ts";
 
 /** How far from a true metre a system's may be, for a map to keep its coordinates. The clearance is out by as much. */
@@ -23,7 +24,13 @@ const METRES_PER_DEGREE = 111_700;
 const LATTICE_DEGREES = 2 ** -11, LATTICE_METRES = 64;
 const MAX_LATTICE_CELLS = 1 << 17;
 
-/** Coordinates are kept if the system's scale is true and its x points east. Others are projected to a local plane. */
+/** Metres by which a file's coordinates may differ from a site's and still be the same, and over what distance. */
+const SAME_PLACE = 0.01, SAME_SPAN = 1000;
+
+/**
+ * Coordinates are kept if the system's scale is true and its x points east. Others are projected to a local plane. A
+ * site that has its coordinates already gets the file in those.
+ */
 export function placeOnEarth(
   system: CoordinateSystem,
   scales: Scales,
@@ -31,7 +38,11 @@ export function placeOnEarth(
   settings: ReadSettings,
 ): Placement {
   const near: Point2 = [sample[0] * scales.level, sample[1] * scales.level], locator = locatorFor(system, near);
-  if (system.projection !== DEGREES && isMetricAndEastAligned(locator.locate, near)) {
+  const site = settings.site?.georeference;
+  if (site && system.projection !== DEGREES && hasCoordinatesOf(site, locator.locate, near, settings)) {
+    return { toMap: scaler(scales), isOnEarth: true, upward: scales.upward, rise: 0, georeference: () => site };
+  }
+  if (!site && system.projection !== DEGREES && isMetricAndEastAligned(locator.locate, near)) {
     return keepProjected(system, scales, settings);
   }
   reportDatumShift(locator, settings);
@@ -41,6 +52,15 @@ export function placeOnEarth(
 function reportDatumShift({ accuracy, warnings }: Locator, { note, warn }: ReadSettings): void {
   if (accuracy > 0 && accuracy < Infinity) note(`datum shift to WGS 84 good to ${accuracy} m`);
   for (const warning of warnings) warn(warning);
+}
+
+function hasCoordinatesOf(site: Georeference, locate: Locate, [x, y]: Point2, settings: ReadSettings): boolean {
+  const globe = new Globe(site);
+  return (settings.groundAltitude ?? 0) === site.altitude &&
+    [[x, y], [x + SAME_SPAN, y], [x, y + SAME_SPAN]].every(([x, y]) => {
+      const [siteX, siteY] = globe.toMap([...locate(x, y), 0]);
+      return norm(siteX - x, siteY - y, 0) <= SAME_PLACE;
+    });
 }
 
 function isMetricAndEastAligned(locate: Locate, [x, y]: Point2): boolean {
@@ -91,20 +111,22 @@ function toLocalPlane(
   settings: ReadSettings,
 ): Placement {
   const place = locate(...near), [latitude, longitude] = place.map((degrees) => Number(degrees.toFixed(2)) + 0);
-  const origin = settings.georeference ?? { latitude, longitude, altitude: settings.groundAltitude ?? 0 };
-  const plane = new LocalPlane(origin.latitude, origin.longitude), isDegrees = system.projection === DEGREES;
+  const site = settings.site?.georeference;
+  const origin: Georeference = site ?? settings.georeference ?? { latitude, longitude, altitude: settings.groundAltitude ?? 0 };
+  const plane = new LocalPlane(origin.latitude, origin.longitude), globe = new Globe(origin), isDegrees = system.projection === DEGREES;
   const originName = formatPlace([origin.latitude, origin.longitude]);
-  settings.note(`carried to metres east and north of ${originName}`);
+  settings.note(`carried to ${origin.projection?.name ?? `metres east and north of ${originName}`}`);
   const exact = (x: number, y: number): Point2 => {
     const degrees = locate(x, y), local = plane.toLocal(...degrees), distance = norm(...local, 0);
-    if (distance <= PLANE_REACH) return local;
+    if (distance <= PLANE_REACH) return origin.projection ? globe.toMap([...degrees, 0]).slice(0, 2) as [number, number] : local;
     if (Number.isNaN(distance)) {
       throw invalidMap(
         `The point (${x}, ${y}) is nowhere on Earth in ${system.name}.`,
         "Correct it, or give the right system with --crs.",
       );
     }
-    throw invalidMap(
+    // If even the sample is so far from a site, the whole file is.
+    throw (site && x === near[0] && y === near[1] ? outsideWindow : invalidMap)(
       `It has a point at ${formatPlace(degrees)}, which is ${
         Math.round(distance / 1000)
       } km from the origin at ${originName}.`,

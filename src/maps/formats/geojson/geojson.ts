@@ -21,15 +21,13 @@ import type { FootprintSpan } from "./footprint-span.ts";
 import { isBuilding, zoneTagIn } from "./footprint-tags.ts";
 import { isThin, warnOfGround, warnOfUnusedTags } from "./footprint-warnings.ts";
 import { type Feature, parseFeatures } from "./geojson-features.ts";
+import { COARSEST_FOR_STREETS, standOnTerrain } from "./stand-on-terrain.ts";
 
 /** Metres around the outermost footprints, so that a path can go round them. */
 const MARGIN = 20;
 
 /** The default is 1 m, or finer to have this many voxels along the longest side. */
 const MIN_VOXELS_ALONG = 200;
-
-/** Metres. A coarser default closes streets. */
-const COARSEST_FOR_STREETS = 5;
 
 /** Metres. An edge that is straight in degrees bends by under a millimetre in this length. */
 const LONGEST_EDGE = 100;
@@ -39,7 +37,7 @@ const MAX_SHAPE_DEGREES = 0.25;
 
 const LATITUDE_FIRST = `--crs "+proj=longlat +datum=WGS84 +axis=neu"`;
 
-/** Each footprint is a prism on flat ground. */
+/** Each footprint is a prism, on flat ground or on the terrain of a site. */
 export async function readGeoJson(source: MapSource, settings: ReadSettings): Promise<ReadMap> {
   const parsed = parseFeatures(decodeText(source.whole(MAX_JSON_MB * 2 ** 20))), { crs, hasAltitudes } = parsed;
   refuseZones(parsed.features);
@@ -51,9 +49,12 @@ export async function readGeoJson(source: MapSource, settings: ReadSettings): Pr
   const placement = await place(features.flatMap(({ shapes }) => shapes), crs, settings);
   const footprints = withHeights(features, Math.abs(placement.upward), settings);
   const shapes = features.map((feature) => feature.shapes.map((shape) => inMap(shape, placement)));
-  const map = voxelise(shapes, footprints, placement.rise, settings), georeference = placement.georeference(map.bounds);
+  const terrain = settings.site?.terrain;
+  const map = terrain ? standOnTerrain(shapes, footprints, terrain, settings) : voxelise(shapes, footprints, placement.rise, settings);
+  const georeference = placement.georeference(map.bounds);
   warnOfShapes(listed, settings);
   warnOfUnusedTags(footprints, settings);
+  if (terrain) return { ...map, georeference, isOutdoors: true };
   warnOfGround(
     footprints,
     settings.groundAltitude ?? settings.georeference?.altitude ?? georeference?.altitude,
@@ -98,10 +99,15 @@ function withRoofs(feature: Feature): Feature {
 async function place(
   shapes: readonly PlanarShape[],
   crs: string | undefined,
-  settings: ReadSettings,
+  given: ReadSettings,
 ): Promise<Placement> {
   const [west, south, east, north] = extentOfAll(shapes);
   const [mostX, mostY] = [Math.max(-west, east), Math.max(-south, north)];
+  // Coordinates that can be degrees are, as the standard says, and a system that other maps need is not for them.
+  const hasSystem = !!crs || (mostX <= 180 && mostY <= 90);
+  const settings = given.site?.isCrsFallback
+    ? { ...given, crs: hasSystem ? undefined : given.crs, site: { ...given.site, isCrsFallback: false } }
+    : given;
   const isDegrees = !settings.crs && (!crs || /CRS:?84|4326/i.test(crs));
   if (!settings.crs && !crs && mostX <= 360 && mostY <= 180 && areAllTooWideForDegrees(shapes)) {
     throw invalidMap(

@@ -8,7 +8,7 @@ import { runToEnd } from "../../../support/sliced.ts";
 import { faceAt, gridFor, keptPart, roundedOut } from "../../crop.ts";
 import type { MapSource } from "../../io/map-source.ts";
 import { placeCoordinates } from "../../placement/place-coordinates.ts";
-import { invalidMap, type ReadMap, type ReadSettings } from "../../reader.ts";
+import { invalidMap, outsideWindow, type ReadMap, type ReadSettings } from "../../reader.ts";
 import { affordableResolution, roundResolutionUpTo } from "../../voxelise/default-resolution.ts";
 import { Columns } from "../../voxelise/surfaces/columns.ts";
 import {
@@ -88,20 +88,20 @@ function voxelise(image: PlacedImage, pixelSide: number, settings: ReadSettings)
   const { min, max } = settings.window ?? extent;
   if (min[0] >= east || max[0] <= west || min[1] >= north || max[1] <= south) {
     const [left, right, low, high] = [west, east, south, north].map(Math.round);
-    throw invalidMap(
+    throw outsideWindow(
       `The crop leaves nothing of the map, which has x from ${left} to ${right} and y from ${low} to ${high}.`,
       "Give --crop in the map's own coordinates, in metres.",
     );
   }
-  const kept = keptPart(extent, settings);
+  const kept = keptPart(extent, settings), lattice = settings.site?.lattice;
   const finest = image.pixels.isAligned ? Number(pixelSide.toPrecision(15)) : roundResolutionUpTo(pixelSide / 2);
   let resolution = settings.resolution ?? affordableResolution(kept, finest, MAX_COLUMNS);
   for (;;) {
-    const flat = image.pixels.isAligned ? extent : roundedOut(extent, resolution);
+    const flat = image.pixels.isAligned && !lattice ? extent : roundedOut(extent, resolution, lattice?.origin);
     const columns = drawColumns(image, gridFor(flat, resolution, settings).frame, settings);
     const range = columns.range();
     if (!range) {
-      throw invalidMap(
+      throw (settings.window ? outsideWindow : invalidMap)(
         `It has no heights${settings.window ? " within the crop" : ""}: every pixel is no-data.`,
         "Check the export.",
       );
@@ -116,7 +116,8 @@ function voxelise(image: PlacedImage, pixelSide: number, settings: ReadSettings)
     const affordable = settings.resolution ?? affordableResolution(keptPart(whole, settings), resolution);
     if (affordable === resolution) {
       const { frame, bounds } = gridFor(whole, resolution, settings);
-      return { frame, bounds, ...columns.toVoxels(Math.round(frame.origin[2] / resolution), frame.size[2]) };
+      const voxels = columns.toVoxels(Math.round(frame.origin[2] / resolution), frame.size[2]);
+      return { frame, bounds, ...voxels, ...settings.site && { surface: columns.toSurface() } };
     }
     resolution = affordable;
   }
@@ -127,7 +128,9 @@ function drawColumns(
   frame: GridFrame,
   settings: ReadSettings,
 ): Columns {
-  const [width, depth] = frame.size, { band } = model, columns = new Columns(width, depth, frame.resolution, rise);
+  const [width, depth] = frame.size, { band } = model, columns = new Columns(frame, rise, settings.site?.allowance);
+  // A surface's heights depend on the pixels around each column too.
+  const margin = 1 + (settings.site ? (Math.max(...pixels.sides()) + settings.site.allowance) / frame.resolution : 0);
   const inVoxels = (points: Point2[]): Point2[] => {
     const along = (metres: number, axis: number): number =>
       snapToFace((metres - frame.origin[axis]) / frame.resolution);
@@ -136,12 +139,12 @@ function drawColumns(
   const blocks = Array.from({ length: band.blockCount }, (_, index) => band.block(index)).filter((block) => {
     if (!settings.window) return true;
     const [west, south, east, north] = extentOf(inVoxels(pixels.outline(block)));
-    return east > -1 && north > -1 && west < width + 1 && south < depth + 1;
+    return east > -margin && north > -margin && west < width + margin && south < depth + margin;
   });
   if (blocks.reduce((sum, block) => sum + block.width * block.height, 0) > MAX_PIXELS) {
     throw new CellpathError("too_large", `It has over ${MAX_PIXELS} pixels to read. Keep a part of it with --crop.`);
   }
-  if (!pixels.isAligned) {
+  if (!pixels.isAligned || settings.site?.lattice) {
     runToEnd(drawEnclosed(columns.gaps, inVoxels(outline)));
     columns.gaps.invert();
   }

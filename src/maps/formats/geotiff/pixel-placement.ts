@@ -72,14 +72,12 @@ export class PixelPlacement {
 
   /** The pixel's corners are at `at` and the next point, in both of its row's edges. */
   #drawPixel(before: Float64Array, after: Float64Array, at: number, height: number, columns: Columns): void {
-    const [south, north] = voxelRange(
-      Math.min(before[at + 1], before[at + 4], after[at + 1], after[at + 4]),
-      Math.max(before[at + 1], before[at + 4], after[at + 1], after[at + 4]),
-    );
-    const [west, east] = voxelRange(
-      Math.min(before[at], before[at + 3], after[at], after[at + 3]),
-      Math.max(before[at], before[at + 3], after[at], after[at + 3]),
-    );
+    const x0 = Math.min(before[at], before[at + 3], after[at], after[at + 3]);
+    const x1 = Math.max(before[at], before[at + 3], after[at], after[at + 3]);
+    const y0 = Math.min(before[at + 1], before[at + 4], after[at + 1], after[at + 4]);
+    const y1 = Math.max(before[at + 1], before[at + 4], after[at + 1], after[at + 4]);
+    columns.addToSurface(x0, y0, x1, y1, height);
+    const [west, east] = voxelRange(x0, x1), [south, north] = voxelRange(y0, y1);
     if (east <= 0 || west >= columns.width || north <= 0 || south >= columns.depth) return;
     if (this.isAligned || north - south === 1 || east - west === 1) {
       for (let y = Math.max(south, 0); y < Math.min(north, columns.depth); y++) columns.raise(y, west, east, height);

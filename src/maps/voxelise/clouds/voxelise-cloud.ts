@@ -7,6 +7,7 @@ import { cropMap, grownBy, keptPart } from "../../crop.ts";
 import { invalidMap, type ReadMap, type ReadSettings } from "../../reader.ts";
 import { warnOfCoarseDefault } from "../default-resolution.ts";
 import { checkColumns, fillBelow, reachOfFill, UNSEEN_METRES } from "../fill-below.ts";
+import { Peaks, withUnseenAsHoles } from "../surfaces/top-surface.ts";
 import { rotateToZUp } from "../up-axis.ts";
 import { AerialScanDetector } from "./aerial.ts";
 import { type Cloud, metres } from "./cloud.ts";
@@ -78,9 +79,12 @@ export async function voxeliseCloud(cloud: Cloud, settings: ReadSettings): Promi
     columnHeight: settings.fillBelow ? sidesOf(extremes.bounds)[2] : undefined,
   });
   const detector = new AerialScanDetector(dense, extremes.count), { report } = inPass(passes - 1);
+  // With --min-points a column's highest point may be noise.
+  const peaks = settings.site && (settings.minPoints ?? 1) === 1 ? new Peaks(frame) : null;
   points.scan((xyz, count, share) => {
     rasteriser.add(xyz, count);
     detector.add(xyz, count);
+    peaks?.add(xyz, count);
     report(share);
   });
   warnOfSteps(points, settings);
@@ -90,6 +94,7 @@ export async function voxeliseCloud(cloud: Cloud, settings: ReadSettings): Promi
     occupied: rasteriser.occupied,
     unknown: null,
     georeference: points.placement.georeference(kept.bounds),
+    ...peaks && { surface: peaks.toSurface(settings.site!.allowance) },
   };
   if (rasteriser.occupied.isAll(0, 0, 0, 0, ...frame.size)) refuseEmpty(settings);
   reportNoise(rasteriser, settings);
@@ -203,7 +208,8 @@ function gridToFill(whole: Box, resolution: number, { window }: ReadSettings): R
 
 function filledBelow(wide: ReadMap, below: BitGrid, kept: Box, { window, note, warn }: ReadSettings): ReadMap {
   const solid = { ...wide, unknown: fillBelow(wide.occupied, below, wide.frame.resolution) };
-  const map = window ? cropMap(solid, kept, 0) : solid, [width, depth, layers] = map.frame.size;
+  const cropped = window ? cropMap(solid, kept, 0) : solid, [width, depth, layers] = cropped.frame.size;
+  const map = { ...cropped, ...wide.surface && { surface: withUnseenAsHoles(wide.surface.on(cropped.frame), cropped) } };
   note("filled below the surface");
   let unseen = 0;
   for (let y = 0; y < depth; y++) map.unknown?.forEachRun(y, layers - 1, (first, end) => unseen += end - first);

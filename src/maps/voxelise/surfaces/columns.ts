@@ -1,6 +1,7 @@
-import { snapToFace } from "../../../geometry/grid-frame.ts";
+import { type GridFrame, snapToFace } from "../../../geometry/grid-frame.ts";
 import { BitGrid } from "../../../grid/bit-grid.ts";
 import { CellpathError } from "../../../support/errors.ts";
+import { Surface } from "../../surface.ts";
 
 /** Each column takes four bytes. */
 const MAX_COLUMNS = 2 ** 27;
@@ -17,9 +18,17 @@ export class Columns {
   readonly #tops: Uint32Array;
   readonly #resolution: number;
   readonly #rise: number;
+  readonly #surface: Surface | null;
+  /** In voxels. */
+  readonly #allowance: number;
 
-  /** `rise` is the metres from a height to its z. @throws CellpathError `too_large`. */
-  constructor(width: number, depth: number, resolution: number, rise: number) {
+  /**
+   * `rise` is the metres from a height to its z. With an `allowance`, as in `SiteSettings`, it keeps a surface too.
+   *
+   * @throws CellpathError `too_large`.
+   */
+  constructor(frame: GridFrame, rise: number, allowance?: number) {
+    const { resolution, size: [width, depth] } = frame;
     if (width * depth > MAX_COLUMNS) {
       throw new CellpathError(
         "too_large",
@@ -33,6 +42,32 @@ export class Columns {
     this.#tops = new Uint32Array(width * depth);
     this.#resolution = resolution;
     this.#rise = rise;
+    this.#surface = allowance === undefined ? null : new Surface(frame);
+    this.#allowance = (allowance ?? 0) / resolution;
+  }
+
+  /**
+   * Takes in a pixel, by the box around it in voxels. Interpolated between pixels' centres, the surface depends on
+   * each up to half a pixel beyond its sides.
+   */
+  addToSurface(x0: number, y0: number, x1: number, y1: number, height: number): void {
+    if (!this.#surface) return;
+    const near = Math.min(this.#allowance, 1), reachX = (x1 - x0) / 2 + near, reachY = (y1 - y0) / 2 + near;
+    const first = Math.max(Math.floor(x0 - reachX), 0), end = Math.min(Math.ceil(x1 + reachX), this.width);
+    const z = height + this.#rise;
+    for (let y = Math.max(Math.floor(y0 - reachY), 0); y < Math.min(Math.ceil(y1 + reachY), this.depth); y++) {
+      for (let x = first; x < end; x++) this.#surface.include(y * this.width + x, z, z);
+    }
+  }
+
+  /** Once every pixel is in. A column with any gap is a hole. */
+  toSurface(): Surface {
+    // One voxel of the allowance came with each pixel.
+    const surface = this.#allowance > 1 ? this.#surface!.widen(Math.ceil(this.#allowance - 1)) : this.#surface!;
+    this.#tops.forEach((top, at) => {
+      if (top === 0 || this.gaps.get(at % this.width, Math.floor(at / this.width), 0)) surface.setHole(at);
+    });
+    return surface;
   }
 
   /** Raises a run of columns to `height` metres, or marks them as gaps if it is NaN. The run is clipped along x. */
