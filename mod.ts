@@ -11,7 +11,7 @@
  *
  * @module
  */
-export { buildGraph, type BuildOptions } from "./src/decomposition/build-graph.ts";
+export { buildGraph, type BuildOptions, type MapLayer } from "./src/decomposition/build-graph.ts";
 export type { Georeference } from "./src/frames/georeference.ts";
 export type { Point2, Polygon } from "./src/geometry/outline.ts";
 export type { Box, Point } from "./src/geometry/point.ts";

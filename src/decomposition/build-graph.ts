@@ -1,12 +1,29 @@
 import * as v from "../deps/valibot.ts";
 import type { CellGraph } from "../graph/cell-graph.ts";
 import type { BoxWorld } from "../maps/formats/box-world/box-world.ts";
-import { MAP_FIELDS } from "../maps/map-options.ts";
+import { FORMAT_FIELDS, type FormatOptions, MAP_FIELDS } from "../maps/map-options.ts";
 import { parseMap, readMap, type ReadMapOptions } from "../maps/read-map.ts";
-import { fields, numberFrom, validate } from "../support/validate.ts";
+import { readSite } from "../maps/site/read-site.ts";
+import { fields, listOf, numberFrom, validate } from "../support/validate.ts";
 import { decompose, type DecomposeOptions } from "./decompose.ts";
 
-export interface BuildOptions extends DecomposeOptions, ReadMapOptions {}
+/** A file's path, a file's bytes, or a box world. */
+type MapInput = string | Uint8Array | BoxWorld;
+
+/** One map of several, with options that are for it alone. */
+export interface MapLayer extends FormatOptions {
+  readonly map: MapInput;
+}
+
+export interface BuildOptions extends DecomposeOptions, ReadMapOptions {
+  /** Metres above the ground that no path passes. */
+  readonly maxHeight?: number;
+  /** A terrain model. Without one, the ground is the map's own top surface. */
+  readonly ground?: MapInput | MapLayer;
+}
+
+/** Each is held in memory until all are read. */
+const MAX_LAYERS = 64;
 
 const callback = <Callback>() => v.optional(v.custom<Callback>((value) => typeof value === "function", "a function"));
 
@@ -15,23 +32,48 @@ const Options = fields({
   clearance: v.optional(numberFrom(0, 1e6, "metres")),
   verticalClearance: v.optional(numberFrom(0, 1e6, "metres")),
   unknown: v.optional(v.picklist(["blocked", "free"], "blocked or free")),
+  maxHeight: v.optional(numberFrom(0.001, 100_000, "metres")),
+  ground: v.optional(v.unknown()),
   lean: v.optional(v.boolean("true or false")),
   onProgress: callback<BuildOptions["onProgress"]>(),
   onRemark: callback<BuildOptions["onRemark"]>(),
 });
 
+const Layer = fields({ map: v.custom<string | Uint8Array>(() => true), ...FORMAT_FIELDS });
+const Layers = fields({ maps: listOf(Layer, 1, MAX_LAYERS, "maps") }), GroundLayer = fields({ ground: Layer });
+
 /**
- * Builds the graph of a map: a file's path, a file's bytes, or a box world.
+ * Builds the graph of a map, or of several that make one site. Options for some kinds of file go to each map that takes
+ * them, and a `MapLayer` has its own.
  *
  * ```ts
  * await saveGraph(await buildGraph("site.bt", { clearance: 0.5 }), "site.cellgraph");
+ * await buildGraph(["terrain.tif", { map: "scan.laz", fillBelow: true }], { clearance: 5, maxHeight: 120 });
  * ```
  *
  * @throws CellpathError `invalid_request`, `file_error`, `invalid_map` or `too_large`.
  */
-export async function buildGraph(map: string | Uint8Array | BoxWorld, options: BuildOptions = {}): Promise<CellGraph> {
-  const checked = validate(Options, options, "the options");
-  if (typeof map === "string") return decompose(await readMap(map, checked), checked);
-  const bytes = map instanceof Uint8Array ? map : new TextEncoder().encode(JSON.stringify(map));
-  return decompose(await parseMap(bytes, checked), checked);
+export async function buildGraph(
+  map: MapInput | readonly (MapInput | MapLayer)[],
+  options: BuildOptions = {},
+): Promise<CellGraph> {
+  const { ground, ...checked } = validate(Options, options, "the options");
+  const inputs: unknown[] = Array.isArray(map) ? map : [map];
+  const layers = validate(Layers, { maps: inputs.map(toLayer) }, "the maps").maps, [first] = layers;
+  if (layers.length > 1 || ground !== undefined || checked.maxHeight !== undefined) {
+    const model = ground === undefined ? {} : validate(GroundLayer, { ground: toLayer(ground) }, "the options");
+    return decompose(await readSite(layers, { ...checked, ...model }), checked);
+  }
+  const { map: input, ...own } = first, merged = { ...checked, ...own };
+  return decompose(await (typeof input === "string" ? readMap(input, merged) : parseMap(input, merged)), checked);
+}
+
+/** A box world becomes the bytes of its file. */
+function toLayer(input: unknown): object {
+  const { map, ...own } = typeof input === "object" && input && "map" in input && !ArrayBuffer.isView(input)
+    ? input
+    : { map: input };
+  const isFile = typeof map === "string" || map instanceof Uint8Array;
+  const given = Object.entries(own).filter(([, value]) => value !== undefined);
+  return { ...Object.fromEntries(given), map: isFile ? map : new TextEncoder().encode(JSON.stringify(map)) };
 }

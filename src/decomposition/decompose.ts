@@ -6,6 +6,7 @@ import type { CellGraph, LeanGraph, UnknownSpace } from "../graph/cell-graph.ts"
 import { flagVisibleEdges } from "../graph/visibility.ts";
 import { BitGrid } from "../grid/bit-grid.ts";
 import { Clearance, drawGrown, MAX_CLEARANCE } from "../grid/clearance.ts";
+import { drawAboveLimit } from "../grid/height-limit.ts";
 import type { VoxelMap } from "../grid/voxel-map.ts";
 import { CellpathError } from "../support/errors.ts";
 import type { Progress } from "../support/progress.ts";
@@ -49,11 +50,25 @@ export function decompose(map: VoxelMap, options: DecomposeOptions = {}): CellGr
   const blocked = new BitGrid(frame.size), shape = new Clearance({ ...sizes, frame });
   drawGrown(blocked, occupiedBoxes, shape, stage("Growing obstacles"));
   if (unknown === "blocked") drawGrown(blocked, unknownBoxes, shape, stage("Growing unknown space"));
+  drawAboveLimit(blocked, map);
 
   const paper = lean ? noPaperCells() : cutPaperCells(blocked, scratch, stage);
   const searchCells = coverWithBoxes(scratch.copyFrom(blocked), { onShare: stage("Cutting search cells") });
 
-  const graph = { frame, bounds, ...sizes, unknown, georeference, ...paper, searchCells, occupiedBoxes, unknownBoxes };
+  const { ground, groundHeights, maxHeight } = map;
+  const limit = { ...ground && { ground, groundHeights }, ...maxHeight !== undefined && { maxHeight } };
+  const graph = {
+    frame,
+    bounds,
+    ...sizes,
+    ...limit,
+    unknown,
+    georeference,
+    ...paper,
+    searchCells,
+    occupiedBoxes,
+    unknownBoxes,
+  };
   const landmarks = measureLandmarks(graph, stage("Measuring landmarks"));
   return landmarks ? { ...graph, landmarks } : graph;
 }

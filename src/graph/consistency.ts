@@ -2,6 +2,7 @@ import { boxCount, type Boxes, sharedFace, totalVolume } from "../geometry/boxes
 import { finestResolution, toVoxels } from "../geometry/grid-frame.ts";
 import { Clearance, MAX_CLEARANCE } from "../grid/clearance.ts";
 import { fitsGrid, MAX_REACH } from "../grid/grid-size.ts";
+import { layersUnderLimit, tileCounts } from "../grid/height-limit.ts";
 import type { Point } from "../geometry/point.ts";
 import { NearBoxRegion } from "../geometry/regions.ts";
 import { Random } from "../support/random.ts";
@@ -59,12 +60,13 @@ export function checkPaperCells(paper: PaperCells, size: Point): string | undefi
 function checkFields(graph: LeanGraph): string | undefined {
   const { searchCells, occupiedBoxes, unknownBoxes, zoneBoxes = new Uint16Array() } = graph;
   return checkLimits(graph) ?? checkBounds(graph) ?? checkZoneList(graph) ??
-    checkBoxes({ searchCells, occupiedBoxes, unknownBoxes, zoneBoxes }, graph.frame.size) ?? checkLandmarks(graph);
+    checkBoxes({ searchCells, occupiedBoxes, unknownBoxes, zoneBoxes }, graph.frame.size) ?? checkLandmarks(graph) ??
+    checkGround(graph);
 }
 
 function checkSearchCells(graph: LeanGraph, otherItems: number): Contacts {
   const index = new BoxIndex(graph.searchCells), contacts = findContacts(graph.searchCells, index, otherItems);
-  const fault = contacts.fault ?? checkObstaclesAreOutside(graph, index);
+  const fault = contacts.fault ?? checkObstaclesAreOutside(graph, index) ?? checkHeightLimit(graph);
   index.dispose();
   return fault ? { fault } : contacts;
 }
@@ -96,6 +98,21 @@ function checkBounds({ frame, bounds }: LeanGraph): string | undefined {
 function checkLandmarks({ landmarks, searchCells }: LeanGraph): string | undefined {
   if (landmarks && landmarks.length !== landmarksLength(boxCount(searchCells))) {
     return "its landmark distances are not those of its search cells";
+  }
+}
+
+function checkGround({ frame, ground, groundHeights, maxHeight }: LeanGraph): string | undefined {
+  if (!ground && !groundHeights) return maxHeight === undefined ? undefined : "it has a height limit and no ground";
+  const [across, rows] = tileCounts(frame, ground?.tile ?? NaN);
+  if (groundHeights?.length !== 2 * across * rows) return "its ground does not match its grid";
+}
+
+function checkHeightLimit(graph: LeanGraph): string | undefined {
+  const cells = graph.searchCells;
+  for (let at = 0; graph.maxHeight !== undefined && at < cells.length; at += 6) {
+    if (cells[at + 5] > layersUnderLimit(graph, cells[at], cells[at + 1], cells[at + 3], cells[at + 4])) {
+      return "a free cell is above the height limit";
+    }
   }
 }
 

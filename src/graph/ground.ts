@@ -1,6 +1,6 @@
 import { clamp } from "../geometry/point.ts";
 import { BoxRegion } from "../geometry/regions.ts";
-import { type GroundedGrid, type HeightRange, storedRange, type StoredGround } from "../grid/height-limit.ts";
+import { type GroundedGrid, type HeightRange, type StoredGround, storedRange } from "../grid/height-limit.ts";
 import { BoxIndex } from "./box-index.ts";
 import type { CellGraph } from "./cell-graph.ts";
 

@@ -1,10 +1,11 @@
 // What a graph may have besides its cells. The file's writer and reader and the service all follow these tables.
 import * as v from "../deps/valibot.ts";
 import type { Boxes } from "../geometry/boxes.ts";
+import type { GroundParts } from "../grid/height-limit.ts";
 import type { Landmarks } from "./landmarks.ts";
 
 /** Each has the same key in the file, and is absent from both when it is not in use. */
-export interface OptionalParts {
+export interface OptionalParts extends GroundParts {
   /** Guides the search through a winding map. */
   readonly landmarks?: Landmarks;
   /** Metres above and below. With it the clearance is an upright cylinder, and without it a ball. */
@@ -20,6 +21,14 @@ const metres = v.pipe(v.number(), v.finite(), v.minValue(0));
 /** Small values, which are read with the header. */
 export const OPTIONAL_VALUES = {
   verticalClearance: v.optional(metres),
+  maxHeight: v.optional(metres),
+  ground: v.optional(v.object({
+    source: v.picklist(["file", "surface"]),
+    tile: v.pipe(v.number(), v.integer(), v.minValue(1)),
+    base: v.pipe(v.number(), v.finite()),
+    step: metres,
+    allowance: metres,
+  })),
 };
 
 /** Typed arrays, which are stored as binaries and count against the service's memory. */
@@ -27,6 +36,7 @@ export const OPTIONAL_ARRAYS = {
   landmarks: Uint16Array,
   zoneList: Uint8Array,
   zoneBoxes: Uint16Array,
+  groundHeights: Uint16Array,
 };
 
 export const OPTIONAL_ARRAY_NAMES = Object.keys(OPTIONAL_ARRAYS) as readonly (keyof typeof OPTIONAL_ARRAYS)[];
@@ -35,6 +45,7 @@ export const OPTIONAL_ARRAY_NAMES = Object.keys(OPTIONAL_ARRAYS) as readonly (ke
 const FORMAT_4_KEYS: readonly (keyof OptionalParts)[] = [
   "verticalClearance",
   "zoneBoxes",
+  "maxHeight",
 ];
 
 /** Of a graph, or of a file's contents. */

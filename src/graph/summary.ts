@@ -15,6 +15,10 @@ export interface GraphSummary {
   readonly clearance: number;
   /** If the graph has one, `clearance` is to the sides, and this above and below. */
   readonly verticalClearance?: number;
+  /** No path goes higher above the ground, if the graph has such a limit. */
+  readonly maxHeight?: number;
+  /** What that ground is, if the graph stores one: a terrain model, or the map's own top surface. */
+  readonly ground?: "file" | "surface";
   readonly unknown: UnknownSpace;
   readonly georeference: Georeference | null;
   /** If it was built with files of zones. */
@@ -68,6 +72,8 @@ export function summariseLeanPart(graph: LeanGraph, labels: Uint32Array, paper: 
     size: [...graph.frame.size],
     clearance: graph.clearance,
     ...graph.verticalClearance !== undefined && { verticalClearance: graph.verticalClearance },
+    ...graph.maxHeight !== undefined && { maxHeight: graph.maxHeight },
+    ...graph.ground && { ground: graph.ground.source },
     unknown: graph.unknown,
     georeference: structuredClone(graph.georeference),
     ...graph.zoneList && { zones: zoneListOf(graph) },

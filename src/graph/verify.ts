@@ -2,6 +2,7 @@ import { boxCount, type Boxes } from "../geometry/boxes.ts";
 import { BoxRegion } from "../geometry/regions.ts";
 import { BitGrid } from "../grid/bit-grid.ts";
 import { Clearance, drawGrown } from "../grid/clearance.ts";
+import { drawAboveLimit } from "../grid/height-limit.ts";
 import { findComponents, findEdges } from "./adjacency.ts";
 import { BoxIndex } from "./box-index.ts";
 import { type CellGraph, isLean } from "./cell-graph.ts";
@@ -68,6 +69,7 @@ function anyOverlap(cells: Boxes, other: Relinked): boolean {
 function grownObstacles(graph: CellGraph): BitGrid {
   const blocked = new BitGrid(graph.frame.size);
   for (const boxes of blockingBoxes(graph)) drawGrown(blocked, boxes, new Clearance(graph));
+  drawAboveLimit(blocked, graph);
   return blocked;
 }
 

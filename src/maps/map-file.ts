@@ -51,7 +51,10 @@ export class MapFile implements Disposable {
     try {
       const unsupported = givenOptions(settings).find((option) => !this.takes(option));
       if (unsupported) {
-        throw unsuitableOption(unsupported, `is not for this file, which is read as ${this.format.name}. Leave it out.`);
+        throw unsuitableOption(
+          unsupported,
+          `is not for this file, which is read as ${this.format.name}. Leave it out.`,
+        );
       }
       return await this.format.read(this.#source, { ...settings, path: this.#path });
     } catch (error) {

@@ -34,7 +34,8 @@ export function parseMap(bytes: Uint8Array, options: ReadMapOptions = {}): Promi
 }
 
 async function readInput(input: string | Uint8Array, options: ReadMapOptions): Promise<VoxelMap> {
-  const { crop, onProgress, onRemark, ...forReader } = options, { clearance = 0, verticalClearance = clearance } = options;
+  const { crop, onProgress, onRemark, ...forReader } = options,
+    { clearance = 0, verticalClearance = clearance } = options;
   if (options.resolution !== undefined) checkResolution(options.resolution);
   const report = (share: number): void => onProgress?.("Reading the map", share);
   report(0);

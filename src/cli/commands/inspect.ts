@@ -31,21 +31,28 @@ async function inspect(path: string, flags: { json?: boolean; verify?: boolean }
   }
 }
 
-/** `source` says how the map was read. */
-export function describeGraph(graph: GraphSummary, source?: string): string {
+const GROUNDS = {
+  file: "a terrain model, from --ground",
+  surface: "the map's own top surface, so roofs and treetops count as ground",
+};
+
+/** `sources` say how each file was read. */
+export function describeGraph(graph: GraphSummary, sources: readonly string[] = []): string {
   const { size, bounds: { min, max }, georeference: place } = graph;
   const extent = max.map((high, axis) => Number((high - min[axis]).toPrecision(6)));
   const share = (voxels: number): string => percent(voxels / (size[0] * size[1] * size[2]));
   const isLean = graph.freeCells + graph.obstacleCells === 0, search = `${grouped(graph.searchCells)} search`;
   const paper = `${grouped(graph.freeCells)} free, ${grouped(graph.obstacleCells)} obstacle`;
   const rows = [
-    ["Read as", source],
+    ...sources.map((source) => ["Read as", source] as const),
     ["Bounds", `${formatPoint(min)} to ${formatPoint(max)} m`],
     ["Extent", `${extent[0]} × ${extent[1]} m, and ${extent[2]} m high`],
     ["Grid", `${size.join(" × ")} voxels of ${graph.resolution} m`],
     ["Occupied", `${grouped(graph.occupiedVoxels)} voxels (${share(graph.occupiedVoxels)})`],
     ["Unknown", graph.unknownVoxels > 0 && `${share(graph.unknownVoxels)}, taken as ${graph.unknown}`],
     ["Clearance", describeClearance(graph)],
+    ["Max height", graph.maxHeight !== undefined && `${graph.maxHeight} m above the ground`],
+    ["Ground", graph.ground && GROUNDS[graph.ground]],
     ["Zones", graph.zones && describeZones(graph.zones)],
     ["Free space", `${share(graph.freeVoxels)}, in ${describeParts(graph)}`],
     ["Cells", isLean ? `${search}, and none of the paper's (lean)` : `${paper}, ${search}`],

@@ -47,7 +47,9 @@ export async function placeCoordinates(declared: Declared, sample: Point, settin
 
 async function referenceFor(declared: Declared, { crs, site }: ReadSettings): Promise<Reference> {
   const { resolveReference } = await import("../../crs/reference.ts");
-  const own = crs && site?.isCrsFallback ? catching(() => resolveReference(declared, undefined), (): Reference => ({})) : {};
+  const own = crs && site?.isCrsFallback
+    ? catching(() => resolveReference(declared, undefined), (): Reference => ({}))
+    : {};
   return own.system ? own : resolveReference(declared, crs);
 }
 

@@ -112,13 +112,18 @@ function toLocalPlane(
 ): Placement {
   const place = locate(...near), [latitude, longitude] = place.map((degrees) => Number(degrees.toFixed(2)) + 0);
   const site = settings.site?.georeference;
-  const origin: Georeference = site ?? settings.georeference ?? { latitude, longitude, altitude: settings.groundAltitude ?? 0 };
-  const plane = new LocalPlane(origin.latitude, origin.longitude), globe = new Globe(origin), isDegrees = system.projection === DEGREES;
+  const origin: Georeference = site ?? settings.georeference ??
+    { latitude, longitude, altitude: settings.groundAltitude ?? 0 };
+  const plane = new LocalPlane(origin.latitude, origin.longitude),
+    globe = new Globe(origin),
+    isDegrees = system.projection === DEGREES;
   const originName = formatPlace([origin.latitude, origin.longitude]);
   settings.note(`carried to ${origin.projection?.name ?? `metres east and north of ${originName}`}`);
   const exact = (x: number, y: number): Point2 => {
     const degrees = locate(x, y), local = plane.toLocal(...degrees), distance = norm(...local, 0);
-    if (distance <= PLANE_REACH) return origin.projection ? globe.toMap([...degrees, 0]).slice(0, 2) as [number, number] : local;
+    if (distance <= PLANE_REACH) {
+      return origin.projection ? globe.toMap([...degrees, 0]).slice(0, 2) as [number, number] : local;
+    }
     if (Number.isNaN(distance)) {
       throw invalidMap(
         `The point (${x}, ${y}) is nowhere on Earth in ${system.name}.`,

@@ -25,9 +25,10 @@ export interface GroundSettings {
 export function addGround(map: VoxelMap, surface: Surface, settings: GroundSettings): VoxelMap {
   const { name, allowance, maxHeight, highestTop, warn } = settings, { frame } = map;
   const stored = storeGround(surface, { source: name ? "file" : "surface", allowance });
-  const subject = name ?? "The map", fix = name
-    ? "Give a terrain model that covers the map, or fill its holes."
-    : "Give a terrain model with --ground, or lower the --crop if that cuts the ground off.";
+  const subject = name ?? "The map",
+    fix = name
+      ? "Give a terrain model that covers the map, or fill its holes."
+      : "Give a terrain model with --ground, or lower the --crop if that cuts the ground off.";
   if (!stored) throw invalidMap(`${subject} has no ground anywhere in the map.`, fix);
 
   const { ground: { tile, base, step }, groundHeights } = stored, [across, rows] = tileCounts(frame, tile);
@@ -44,8 +45,10 @@ export function addGround(map: VoxelMap, surface: Surface, settings: GroundSetti
 
   const limit = base + highest * step + maxHeight - allowance;
   const top = faceAt(frame, 2, Math.floor(snapToFace((limit - frame.origin[2]) / frame.resolution)));
-  if (highestTop === null && map.bounds.max[2] < faceAt(frame, 2, 0) + maxHeight - allowance - frame.resolution) {
-    warn(`The map ends at z = ${map.bounds.max[2]}, under the height limit. If the sky is open there, give --headroom.`);
+  if (highestTop === null && map.bounds.max[2] < base + maxHeight - allowance - frame.resolution) {
+    warn(
+      `The map ends at z = ${map.bounds.max[2]}, under the height limit. If the sky is open there, give --headroom.`,
+    );
   }
   return { ...highestTop === null ? map : raiseTop(map, Math.min(top, highestTop)), ...stored, maxHeight };
 }

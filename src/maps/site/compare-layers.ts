@@ -55,7 +55,8 @@ export function findDisagreement(layer: Layer, ground: Surface, groundName: stri
   const middle = ({ low, high }: Surface, at: number): number => (low[at] + high[at]) / 2;
   const median = (value: (at: number) => number): number => sample.map(value).sort((a, b) => a - b)[sample.length >> 1];
   const height = (at: number): number => isSurvey ? middle(own, at) : own.low[at];
-  const offset = median((at) => height(at) - middle(ground, at)), ratio = median((at) => height(at) / middle(ground, at));
+  const offset = median((at) => height(at) - middle(ground, at)),
+    ratio = median((at) => height(at) / middle(ground, at));
   const inFeet = [ratio, 1 / ratio].findIndex((each) => Math.abs(each * METRES_PER_UNIT.ft - 1) < 0.03);
   const fix = inFeet >= 0
     ? `The heights of ${inFeet === 0 ? layer.name : groundName} seem to be in feet: give --height-units ft`

@@ -59,7 +59,8 @@ export async function readSite(inputs: readonly LayerInput[], options: SiteOptio
   for (const file of files) if (!isFootprints(file)) await site.add(file);
   const groundLayer = addsGround ? await site.add(groundFile, asGround(groundFile)) : undefined;
   site.settle();
-  const base = groundLayer ?? (groundFile && site.terrain && files.some(isFootprints) ? await site.readGround(groundFile) : undefined);
+  const base = groundLayer ??
+    (groundFile && site.terrain && files.some(isFootprints) ? await site.readGround(groundFile) : undefined);
   for (const file of files) if (isFootprints(file)) await site.addFootprints(file, base);
   const ground = base ?? (groundFile && await site.readGround(groundFile));
   const whole = site.merge(), cropped = crop ? cropMap(whole, crop, clearance, verticalClearance) : whole;
@@ -121,7 +122,8 @@ class Site {
   /** Footprints stand on the terrain model if there is one, and else on the lowest of the terrain layers. */
   async addFootprints(file: LayerFile, ground: Layer | undefined): Promise<void> {
     if (!this.terrain) return void await this.add(file);
-    const { frame } = gridAroundAll(this.#layers.filter(({ isTerrain }) => isTerrain)), terrain = this.#terrainOn(frame)!;
+    const { frame } = gridAroundAll(this.#layers.filter(({ isTerrain }) => isTerrain)),
+      terrain = this.#terrainOn(frame)!;
     if (ground) terrain.combine(topSurfaceOf(ground, NaN, 0).on(frame), (_, own) => own);
     await this.add(file, { terrain });
   }
@@ -133,7 +135,9 @@ class Site {
     const { min, max } = grownBy(bounds, GROUND_MARGIN * frame.resolution + reader.allowance);
     const window: Box = { min: [min[0], min[1], -MAX_REACH], max: [max[0], max[1], MAX_REACH] };
     const holesIn = (read: Awaited<ReturnType<LayerReader["read"]>>): number =>
-      read instanceof OutsideWindow ? Infinity : topSurfaceOf(read.layer, NaN, 0).on(frame).low.filter(Number.isNaN).length;
+      read instanceof OutsideWindow
+        ? Infinity
+        : topSurfaceOf(read.layer, NaN, 0).on(frame).low.filter(Number.isNaN).length;
     let read = await reader.read(file, { ...asGround(file), window });
     const isCloud = !(read instanceof OutsideWindow) && read.layer.isFilled && read.layer.map.surface;
     if (isCloud && holesIn(read) > SPARSE * frame.size[0] * frame.size[1]) {
@@ -155,7 +159,9 @@ class Site {
     const [first] = this.#layers, kept = linkedToFirst(this.#layers, this.#options.clearance ?? 0);
     for (const { name, map } of this.#layers.filter((layer) => !kept.includes(layer))) {
       const gap = formatDistance(gapBetween(first.map.bounds, map.bounds, 2));
-      this.#reader.warn(`${name} does not overlap ${first.name}, which is ${gap} away, and is left out. ${CHECK_PLACE}`);
+      this.#reader.warn(
+        `${name} does not overlap ${first.name}, which is ${gap} away, and is left out. ${CHECK_PLACE}`,
+      );
     }
     this.#layers = kept;
   }
@@ -198,7 +204,10 @@ class Site {
   /** The lowest of the terrain layers in each column. */
   #terrainOn(frame: Surface["frame"]): Surface | null {
     const surfaces = this.#layers.filter(({ isTerrain }) => isTerrain).map((layer) => topSurfaceOf(layer, NaN, 0));
-    return surfaces.reduce((all, each) => all?.combine(each.on(frame), Math.min) ?? each.on(frame), null as Surface | null);
+    return surfaces.reduce(
+      (all, each) => all?.combine(each.on(frame), Math.min) ?? each.on(frame),
+      null as Surface | null,
+    );
   }
 
   #compare(layer: Layer, ground: Layer, isBound: boolean): boolean {
@@ -226,7 +235,8 @@ class Site {
     const placed = layers.filter(({ map }) => map.georeference);
     if (placed.length === 0 || this.#options.georeference) return;
     const isKnown = !!this.#reader.georeference!.projection;
-    const overlaps = ({ map }: Layer): boolean => placed.some((other) => gapBetween(map.bounds, other.map.bounds, 2) <= 0);
+    const overlaps = ({ map }: Layer): boolean =>
+      placed.some((other) => gapBetween(map.bounds, other.map.bounds, 2) <= 0);
     const lost = layers.find((layer) => !layer.map.georeference && !(isKnown && overlaps(layer)));
     if (!lost) return;
     throw invalidMap(

@@ -67,6 +67,8 @@ const MapSchema = v.object({
   size: PointSchema,
   clearance: v.number(),
   verticalClearance: v.optional(v.number()),
+  maxHeight: v.optional(v.number()),
+  ground: v.optional(v.picklist(["file", "surface"])),
   unknown: v.picklist(["blocked", "free"]),
   georeference: v.nullable(
     v.object({

@@ -50,7 +50,9 @@ export async function readGeoJson(source: MapSource, settings: ReadSettings): Pr
   const footprints = withHeights(features, Math.abs(placement.upward), settings);
   const shapes = features.map((feature) => feature.shapes.map((shape) => inMap(shape, placement)));
   const terrain = settings.site?.terrain;
-  const map = terrain ? standOnTerrain(shapes, footprints, terrain, settings) : voxelise(shapes, footprints, placement.rise, settings);
+  const map = terrain
+    ? standOnTerrain(shapes, footprints, terrain, settings)
+    : voxelise(shapes, footprints, placement.rise, settings);
   const georeference = placement.georeference(map.bounds);
   warnOfShapes(listed, settings);
   warnOfUnusedTags(footprints, settings);

@@ -22,7 +22,7 @@ interface Prism {
 
 /**
  * A footprint's base counts from the lowest ground under it and its top from the highest, since a file does not say
- * where a height was measured. So no gap is left under a building on a slope. What is beside the terrain is left out.
+ * where a height was measured. One with no base goes down to the floor, so no gap is left on a slope. What is beside the terrain is left out.
  *
  * @throws OutsideWindow if all of them are.
  */
@@ -38,7 +38,9 @@ export function standOnTerrain(
   note("standing on the terrain");
   if (beside > 0 && !window) warn(`It has ${counted(beside, "feature")} beside the terrain, and so outside the site.`);
   if (lattice.resolution > COARSEST_FOR_STREETS) {
-    warn(`The site's voxels are ${lattice.resolution} m, which may close its streets. If so, give a finer --resolution.`);
+    warn(
+      `The site's voxels are ${lattice.resolution} m, which may close its streets. If so, give a finer --resolution.`,
+    );
   }
   const first = pointOf((axis) => prisms.reduce((least, { box }) => Math.min(least, box.min[axis]), Infinity));
   const last = pointOf((axis) => prisms.reduce((most, { box }) => Math.max(most, box.max[axis]), -Infinity));
@@ -74,6 +76,9 @@ function prismOf({ isArea, paths }: PlanarShape, { base, top }: FootprintSpan, t
     low = Math.min(low, around.low), high = Math.max(high, around.high);
   }
   if (low > high) return null;
-  const [bottom, roof] = voxelRange(along(2, Math.max(low + base, origin[2])), along(2, high + top));
+  const [bottom, roof] = voxelRange(
+    along(2, base > 0 ? Math.max(low + base, origin[2]) : origin[2]),
+    along(2, high + top),
+  );
   return { runs, box: { min: [west, south, bottom], max: [east, north, roof] } };
 }

@@ -209,7 +209,10 @@ function gridToFill(whole: Box, resolution: number, { window }: ReadSettings): R
 function filledBelow(wide: ReadMap, below: BitGrid, kept: Box, { window, note, warn }: ReadSettings): ReadMap {
   const solid = { ...wide, unknown: fillBelow(wide.occupied, below, wide.frame.resolution) };
   const cropped = window ? cropMap(solid, kept, 0) : solid, [width, depth, layers] = cropped.frame.size;
-  const map = { ...cropped, ...wide.surface && { surface: withUnseenAsHoles(wide.surface.on(cropped.frame), cropped) } };
+  const map = {
+    ...cropped,
+    ...wide.surface && { surface: withUnseenAsHoles(wide.surface.on(cropped.frame), cropped) },
+  };
   note("filled below the surface");
   let unseen = 0;
   for (let y = 0; y < depth; y++) map.unknown?.forEachRun(y, layers - 1, (first, end) => unseen += end - first);

@@ -64,7 +64,11 @@ export class Peaks {
           if (!ends.some((end) => Math.abs(end - gap) <= reach)) continue;
           for (const end of ends) {
             if (Math.abs(end - gap) > 2 * reach) continue;
-            surface.include(first + gap * stride, surface.low[first + end * stride], surface.high[first + end * stride]);
+            surface.include(
+              first + gap * stride,
+              surface.low[first + end * stride],
+              surface.high[first + end * stride],
+            );
           }
         }
         before = i;
