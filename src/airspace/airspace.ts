@@ -1,4 +1,5 @@
 import { BoxIndex } from "../graph/box-index.ts";
+import { Ground } from "../graph/ground.ts";
 import { Clearance } from "../grid/clearance.ts";
 import { CellpathError } from "../support/errors.ts";
 import { release } from "../support/release.ts";
@@ -38,6 +39,7 @@ export class Airspace {
   /** Of the obstacles and the unknown space before they were grown. The second is null if unknown space is free. */
   readonly occupied: BoxIndex;
   readonly unknown: BoxIndex | null;
+  readonly ground: Ground;
   readonly zones: BuiltZones;
   readonly sensed: SensedSpace;
   revision = 0;
@@ -57,6 +59,7 @@ export class Airspace {
     this.live = new LiveSpace(graph, links, spareCells);
     this.occupied = new BoxIndex(graph.occupiedBoxes);
     this.unknown = graph.unknown === "blocked" ? new BoxIndex(graph.unknownBoxes) : null;
+    this.ground = new Ground(graph, this.occupied);
     this.zones = new BuiltZones(graph);
     this.sensed = new SensedSpace(graph);
     this.#sensedCuts = new SensedCuts(this.sensed, this.live);

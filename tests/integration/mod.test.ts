@@ -6,7 +6,8 @@ import { launch, QUICK, until, withCity } from "../helpers/service.ts";
 Deno.test("the library exports just these names", async () => {
   const values =
     "CellpathError PaperModel Planner buildGraph generateCity loadGraph sampleTrajectory saveGraph serve summariseGraph verifyGraph";
-  const types = "Box BoxWorld BuildOptions CellGraph CityOptions ErrorCode Georeference GraphCheck GraphSummary Plan " +
+  const types =
+    "Box BoxWorld BuildOptions CellGraph CityOptions ErrorCode Georeference GraphCheck GraphSummary MapLayer Plan " +
     "PlanRequest PlannerOptions Point ServeOptions Service Stop ErrorDetails Feasibility FrameChoice Obstacle ObstacleEdit ObstacleList Point2 Polygon Validation " +
     "ExportedMission MissionRequest RepairedMission RepairOptions " +
     "Piece Sample Trajectory TrajectoryRequest TrajectoryValidation VehicleLimits";
