@@ -6,6 +6,7 @@ import { type Adjacency, findAdjacency, labelComponents } from "../graph/adjacen
 import { BoxIndex, OVERLAPPING } from "../graph/box-index.ts";
 import type { LeanGraph, PaperCells } from "../graph/cell-graph.ts";
 import type { Landmarks } from "../graph/landmarks.ts";
+import { type GroundedGrid, isBarredByLimit } from "../grid/height-limit.ts";
 import { release } from "../support/release.ts";
 import type { Sliced } from "../support/sliced.ts";
 
@@ -64,9 +65,11 @@ export class FreeSpace {
   protected readonly index: BoxIndex;
   readonly #probe = new BoxRegion();
 
-  /** Takes the links over. */
+  /** Takes the links over. */ readonly #limit: GroundedGrid;
+
   constructor(graph: OnboardGraph, links: Links = linkCells(graph.searchCells)) {
     this.frame = graph.frame;
+    this.#limit = graph;
     this.landmarks = graph.landmarks;
     this.bounds = graph.bounds;
     this.ceiling = toVoxels(graph.frame, graph.bounds.max);
@@ -94,6 +97,11 @@ export class FreeSpace {
 
   forEachCell(region: Region, visit: (cell: number) => void): void {
     this.index.some(region, visit);
+  }
+
+  /** Whether the graph's height limit keeps a point, in metres, out of free space. */
+  isTooHigh(point: Point): boolean {
+    return isBarredByLimit(this.#limit, toVoxels(this.frame, point));
   }
 
   /** The graph's own cell that a cell is, or is a piece of. */

@@ -144,7 +144,22 @@ export function isBarredByLimit(grid: GroundedGrid, [x, y, z]: Point): boolean {
   const { size } = grid.frame;
   if (grid.maxHeight === undefined || x < 0 || y < 0 || x > size[0] || y > size[1]) return false;
   const layers = layersUnderLimit(grid, x - GRAZE, y - GRAZE, x + GRAZE, y + GRAZE);
-  if (layers < size[2]) return z > layers - GRAZE && z >= 0;
+  if (layers < size[2]) return z > layers || (z === 0 && layers === 0);
   // The grid may end well under the limit, as after a crop.
   return z > size[2] && z > Math.floor(limitAt(grid, x, y) - grid.ground!.allowance / grid.frame.resolution);
+}
+
+/** For a point that the limit bars. Completes "It is …". */
+export function describeBarred(grid: GroundedGrid, [x, y, z]: Point): string {
+  const { frame: { origin, resolution }, maxHeight } = grid, limit = limitAt(grid, x, y);
+  if (limit === -Infinity) return `where the graph has no ground to keep its height limit of ${maxHeight} m from`;
+  const [, highest] = storedRange(grid, x, y, x, y), isSure = origin[2] + z * resolution > highest + maxHeight!;
+  return isSure
+    ? `above the height limit of ${maxHeight} m over the ground`
+    : `too near the height limit of ${maxHeight} m, which counts from the lowest ground nearby and is rounded down`;
+}
+
+/** Metres that a mission may stray from its path and still keep the limit. */
+export function allowanceOf({ ground, maxHeight }: GroundParts): number {
+  return maxHeight === undefined ? Infinity : ground!.allowance;
 }

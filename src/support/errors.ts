@@ -32,7 +32,7 @@ export type ErrorCode =
 /** What a program needs to know about a blocked point. */
 export interface ErrorDetails {
   /** What the point is in. `limits` are the request's own `minZ`, `maxZ` and `fence`. */
-  readonly reason?: "obstacle" | "clearance" | "unknown" | "keep_out" | "sensed" | "limits";
+  readonly reason?: "obstacle" | "clearance" | "unknown" | "keep_out" | "sensed" | "limits" | "max_height";
   /** The id of the keep-out that it is in, or in the clearance of. */
   readonly keepOut?: string;
   /** Metres to the nearest free point, whatever lies between. */

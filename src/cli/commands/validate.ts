@@ -49,8 +49,11 @@ async function validate(
 function describe(result: Validation | TrajectoryValidation, what: string): string {
   if (result.valid) return `The ${what} is safe.`;
   const where = formatPoint(result.point);
-  if (!("time" in result)) return `The path is not safe: segment ${result.segment}, counted from 0, fails at ${where}.`;
+  const tooHigh = result.reason === "max_height" && "may pass the height limit";
+  if (!("time" in result)) {
+    return `The path is not safe: segment ${result.segment}, counted from 0, ${tooHigh || "fails"} at ${where}.`;
+  }
   const { reason, time } = result;
   const how = reason === "blocked" ? "leaves free space" : reason === "jump" ? "jumps" : `breaks ${reason}`;
-  return `The trajectory is not safe: it ${how} after ${time.toFixed(3)} s, at ${where}.`;
+  return `The trajectory is not safe: it ${tooHigh || how} after ${time.toFixed(3)} s, at ${where}.`;
 }

@@ -43,8 +43,9 @@ export function addGround(map: VoxelMap, surface: Surface, settings: GroundSetti
   }
   if (maxHeight === undefined) return { ...map, ...stored };
 
-  const limit = base + highest * step + maxHeight - allowance;
-  const top = faceAt(frame, 2, Math.floor(snapToFace((limit - frame.origin[2]) / frame.resolution)));
+  const limit = base + highest * step + maxHeight;
+  // A vehicle that has strayed over the limit is still in the map, and can be given a way down.
+  const top = faceAt(frame, 2, Math.ceil(snapToFace((limit - frame.origin[2]) / frame.resolution)) + 1);
   if (highestTop === null && map.bounds.max[2] < base + maxHeight - allowance - frame.resolution) {
     warn(
       `The map ends at z = ${map.bounds.max[2]}, under the height limit. If the sky is open there, give --headroom.`,

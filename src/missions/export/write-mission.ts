@@ -2,6 +2,7 @@ import type { Georeference } from "../../frames/georeference.ts";
 import type { Point } from "../../geometry/point.ts";
 import type { Airspace } from "../../airspace/airspace.ts";
 import { leastClearanceOf } from "../../grid/clearance.ts";
+import { allowanceOf } from "../../grid/height-limit.ts";
 import { toText, type Wording } from "../../support/message.ts";
 import type { Sliced } from "../../support/sliced.ts";
 import { type Corner, HOLD_SECONDS, planCorners } from "./corners.ts";
@@ -32,7 +33,9 @@ export interface MissionFile {
  * @throws CellpathError as `makeFlyable`, `checkTakeoff` and `checkLanding` do.
  */
 export function* writeMission(airspace: Airspace, job: MissionJob, wording?: Wording): Sliced<MissionFile> {
-  const { map, options: given } = job, asked = withDefaults(given), cut = asked.cornerShare * leastClearanceOf(map);
+  const { map, options: given } = job,
+    asked = withDefaults(given),
+    cut = Math.min(asked.cornerShare * leastClearanceOf(map), allowanceOf(airspace.graph));
   const safeSpeed = speedWithin(cut, asked.cruiseSpeed, asked.autopilot);
   const options = given.cruiseSpeed ? { ...asked, cruiseSpeed: safeSpeed } : asked;
   const takeoff = options.takeoff ? yield* checkTakeoff(airspace, options.home!, job) : undefined;

@@ -5,7 +5,7 @@ import { blameKeepOut, checkClimb } from "../../planning/endpoints/climb.ts";
 import type { Airspace } from "../../airspace/airspace.ts";
 import { runToEnd } from "../../support/sliced.ts";
 import type { Stretch } from "./moves.ts";
-import { findBlock, findContact, findHazard, type Hazard, isInMap, surfaceUnder } from "./hazards.ts";
+import { findBlock, findContact, findHazard, findTooHigh, type Hazard, isInMap, surfaceUnder } from "./hazards.ts";
 import { firstBreach, inscribed } from "../../airspace/fence.ts";
 import type { NamedZone } from "../formats/parsed-mission.ts";
 
@@ -110,7 +110,8 @@ function checkNearGround(site: Site, air: Point, ground: Point, { kind, doubt }:
   const depth = clamp(Math.max(surface + verticalClearanceOf(airspace.graph) + tolerance, free) - bottom, 0, height);
   const low = along(foot, air, depth / height || 0);
   const hazard = (depth < height || depth === 0 ? findHazard(airspace, isClimb ? [low, air] : [air, low]) : null) ??
-    (depth > 0 ? findContact(airspace, low, foot) : null);
+    (depth > 0 ? findContact(airspace, low, foot) : null) ??
+    (isClimb ? findTooHigh(airspace, foot, air) : findTooHigh(airspace, air, foot));
   if (hazard) return unsafe(hazard);
   if (climb?.fault) {
     const cause = blameKeepOut(airspace, foot, air, climb.fault);

@@ -2,6 +2,7 @@
 import { toVoxels } from "../../geometry/grid-frame.ts";
 import { along, type Box, clamp, type Point, pointOf } from "../../geometry/point.ts";
 import { BoxRegion } from "../../geometry/regions.ts";
+import { describeBarred, findAboveLimit, isBarredByLimit } from "../../grid/height-limit.ts";
 import { blockedError } from "../../planning/endpoints/blocked-point.ts";
 import { isClearLeg } from "../../planning/endpoints/escape.ts";
 import type { Airspace } from "../../airspace/airspace.ts";
@@ -46,6 +47,9 @@ export function findHazard(airspace: Airspace, path: readonly Point[]): Hazard |
   for (let i = 1; i < path.length; i++) {
     const inside = clip(airspace.graph.bounds, path[i - 1], path[i]);
     const fault = inside && findPathFault(airspace.live, inside);
+    // A leg over the map's top is unchecked for obstacles, but not for its height.
+    const tooHigh = fault ? barredAt(airspace, fault.point) : findTooHigh(airspace, path[i - 1], path[i]);
+    if (tooHigh) return tooHigh;
     if (!fault) continue;
     const near = keepOutAt(airspace, fault.point), entered = keepOutTouching(airspace, ...inside);
     const how = (near ? entered : touches(airspace, ...inside)) ? "runs into" : "comes within the clearance of";
@@ -57,7 +61,21 @@ export function findHazard(airspace: Airspace, path: readonly Point[]): Hazard |
   return null;
 }
 
-/** The same with no clearance, for the part of a take-off or a landing that is near the ground. */
+/** Where a segment first passes the height limit, even outside free space or over the map's top. */
+export function findTooHigh({ graph }: Airspace, a: Point, b: Point): Hazard | null {
+  const share = findAboveLimit(graph, toVoxels(graph.frame, a), toVoxels(graph.frame, b));
+  return share === null ? null : { point: along(a, b, share), what: passesLimit(graph) };
+}
+
+function barredAt({ graph }: Airspace, point: Point): Hazard | null {
+  return isBarredByLimit(graph, toVoxels(graph.frame, point)) ? { point, what: passesLimit(graph) } : null;
+}
+
+function passesLimit({ maxHeight }: Airspace["graph"]): string {
+  return `may pass the height limit of ${maxHeight} m over the ground`;
+}
+
+/** As `findHazard` with no clearance, for the part of a take-off or a landing that is near the ground. */
 export function findContact(airspace: Airspace, air: Point, ground: Point): Hazard | null {
   const inside = clip(airspace.graph.bounds, ground, air);
   if (!inside || !touches(airspace, ...inside)) return null;
@@ -71,8 +89,10 @@ export function findBlock(airspace: Airspace, point: Point): string | null {
   if (!hazard) return null;
   const named = { point: hazard.point, name: "point", role: "goal" } as const;
   const { reason, keepOut, distanceToFree } = blockedError(airspace, new Constraints(airspace.live), named, "").details;
+  const { graph } = airspace, isTooHigh = reason === "max_height";
   const thing = keepOut ? describeKeepOut(airspace, keepOut) : reason === "unknown" ? "unknown space" : "an obstacle";
   const gap = distanceToFree ? `, ${Math.ceil(100 * distanceToFree - ON_BOUND) / 100} m from free space` : "";
+  if (isTooHigh) return `${describeBarred(graph, toVoxels(graph.frame, hazard.point))}${gap}`;
   return `${reason === "clearance" ? "within the clearance of" : "inside"} ${thing}${gap}`;
 }
 

@@ -5,6 +5,7 @@ import { checkLeg, isKnown, type Verdict } from "./check-leg.ts";
 import { findDetours } from "./detours.ts";
 import { assumptions, limitWarnings, reportLeg, returnWarning } from "./explain.ts";
 import { leastClearanceOf } from "../../grid/clearance.ts";
+import { allowanceOf } from "../../grid/height-limit.ts";
 import { insertionsFor } from "./insertions.ts";
 import type { PlanFunction, RepairContext } from "./context.ts";
 import type { NamedZone, ParsedMission } from "../formats/parsed-mission.ts";
@@ -52,7 +53,7 @@ export function repairMission(
   const usual = mission.format === "plan" ? "px4" : "ardupilot";
   const flight: Flight = { globe, home, autopilot: autopilot ?? usual, vehicle: mission.vehicle, nameOf };
   const { cornerShare, autopilotRadius, cruiseSpeed } = withDefaults(options);
-  const cut = cornerShare * leastClearanceOf(airspace.graph);
+  const cut = Math.min(cornerShare * leastClearanceOf(airspace.graph), allowanceOf(airspace.graph));
   const cornering = { autopilots: autopilot ? [autopilot] : AUTOPILOTS, autopilotRadius, cut, cruiseSpeed };
   const context: RepairContext = { mission, flight, site, cornering, plan, georeference, budgetMs };
 

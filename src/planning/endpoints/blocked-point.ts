@@ -3,6 +3,7 @@ import { distance, type Point, pointOf } from "../../geometry/point.ts";
 import { BoxRegion } from "../../geometry/regions.ts";
 import type { BoxIndex } from "../../graph/box-index.ts";
 import { describeClearance } from "../../grid/clearance.ts";
+import { describeBarred, isBarredByLimit } from "../../grid/height-limit.ts";
 import { CellpathError, type ErrorDetails } from "../../support/errors.ts";
 import { field, mapPoint, type Message, message } from "../../support/message.ts";
 import { groundOver } from "./ground.ts";
@@ -45,6 +46,9 @@ export function blockedError(
 
 function findCause(airspace: Airspace, metres: Point): { details: ErrorDetails; where: Message } {
   const { frame } = airspace.graph, point = toVoxels(frame, metres);
+  const tooHigh = isBarredByLimit(airspace.graph, point) &&
+    { details: { reason: "max_height" as const }, where: describeBarred(airspace.graph, point) };
+  if (tooHigh && point[2] >= airspace.live.ceiling[2]) return tooHigh;
   if (airspace.live.cellsAt(point).length > 0) {
     const where = message`outside the request's ${field("minZ")}, ${field("maxZ")} or fence, or on their very edge`;
     return { details: { reason: "limits" }, where };
@@ -69,6 +73,7 @@ function findCause(airspace: Airspace, metres: Point): { details: ErrorDetails; 
   if (around.every((at) => isSensed(at) || holds(airspace.occupied, at) || holds(airspace.unknown, at))) {
     return { details: { reason: "unknown" }, where: "in unknown space, which this graph treats as blocked" };
   }
+  if (tooHigh) return tooHigh;
   const voxels = around.map((at) => [...at.map(Math.floor), ...at.map(Math.ceil)]);
   const near = voxels.values().map((voxel) => keepOutBlocking(airspace, voxel)).find(Boolean);
   const hasUnknown = airspace.unknown && airspace.graph.unknownBoxes.length > 0;

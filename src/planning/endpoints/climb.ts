@@ -1,6 +1,7 @@
 import { toMetres, toVoxels } from "../../geometry/grid-frame.ts";
 import type { Point } from "../../geometry/point.ts";
 import { verticalClearanceOf } from "../../grid/clearance.ts";
+import { isBarredByLimit, limitAt } from "../../grid/height-limit.ts";
 import type { Sliced } from "../../support/sliced.ts";
 import { blockersOf, isClearLeg } from "./escape.ts";
 import { findOverhang, freeAbove, gapsBeside, inColumn, runsAt } from "./ground.ts";
@@ -41,7 +42,8 @@ export function* checkClimb(
   const gap = leastWallGap(gapsBeside(blockers, foot, end), clearance / frame.resolution);
   const climb = { free, wallGap: gap === null ? null : gap * frame.resolution };
 
-  const faults = [findOverhang(blockers, foot, end) ?? Infinity];
+  const faults = [findOverhang(blockers, foot, end) ?? Infinity], limit = limitAt(airspace.graph, x, y);
+  if (end[2] > limit) faults.push(Math.max(limit, foot[2]));
   if (end[2] > foot[2] && !isClearLeg(blockers, foot, end)) {
     const roof = runsAt(blockers, foot).find(({ top }) => top > foot[2])?.bottom ?? Infinity;
     faults.push(roof < end[2] ? Math.max(roof, foot[2]) : foot[2]);
@@ -58,10 +60,14 @@ export function* checkClimb(
   return { ...climb, fault: fault?.point ?? null };
 }
 
-/** For a sentence on a climb that has a fault: ", because of the zone …", or nothing if no keep-out is in its way. */
+/** For a sentence on a climb that has a fault: ", because of the zone …", or nothing if no keep-out or limit is in its way. */
 export function blameKeepOut(airspace: Airspace, surface: Point, top: Point, fault: Point): string {
   const id = keepOutTouching(airspace, surface, top) ?? keepOutAt(airspace, fault);
-  return id ? `, because of ${describeKeepOut(airspace, id)}` : "";
+  if (id) return `, because of ${describeKeepOut(airspace, id)}`;
+  const { graph } = airspace;
+  return isBarredByLimit(graph, toVoxels(graph.frame, fault))
+    ? `, because of the height limit of ${graph.maxHeight} m`
+    : "";
 }
 
 /** In voxels. Beside a slope of up to 45°, each layer has a voxel more room than the one below, and never less. */

@@ -4,6 +4,7 @@ import { toMetres } from "../../geometry/grid-frame.ts";
 import { along, clamp, distance, type Point, pointOf } from "../../geometry/point.ts";
 import { BallRegion, BoxRegion, type Region, SegmentRegion } from "../../geometry/regions.ts";
 import { verticalClearanceOf } from "../../grid/clearance.ts";
+import { keepsLimit } from "../../grid/height-limit.ts";
 import type { Sliced } from "../../support/sliced.ts";
 import type { End } from "../search/any-angle-search.ts";
 import { findOverhang, freeAbove, groundOver, inColumn, type Solids } from "./ground.ts";
@@ -46,10 +47,11 @@ export function* findWayOut(
   const { radius, isUseful } = rules, blockers = blockersOf(airspace, rules.mayCrossUnknown);
   const ground = groundOver(airspace, from), margin = marginAt(blockers, from), exits: (End & { gap: number })[] = [];
   const isOpen = (exit: End): boolean =>
-    ground === null
+    keepsLimit(airspace.graph, from, exit.point) &&
+    (ground === null
       ? isClearLeg(blockers, from, exit.point, margin) && entersCell(blockers, constraints, from, exit)
       : liftsOff(blockers, from, ground, exit.point) &&
-        entersCell(blockers, constraints, approachTo(blockers, from, ground, exit.point), exit);
+        entersCell(blockers, constraints, approachTo(blockers, from, ground, exit.point), exit));
 
   const above = ground === null ? null : freeAbove(constraints, from);
   if (above && above.point[2] - from[2] <= radius + 1e-9 && isUseful(above.cell)) {

@@ -2,6 +2,7 @@ import { sharedFace } from "../../geometry/boxes.ts";
 import { toVoxels } from "../../geometry/grid-frame.ts";
 import type { Point } from "../../geometry/point.ts";
 import { describeClearance, hasClearance } from "../../grid/clearance.ts";
+import { isBarredByLimit } from "../../grid/height-limit.ts";
 import { CellpathError } from "../../support/errors.ts";
 import { field, joined, mapPoint, type Message, message, remedy } from "../../support/message.ts";
 import type { Sliced } from "../../support/sliced.ts";
@@ -49,11 +50,11 @@ export function* planVisits(
     ...(query.via ?? []).map((point, i) => ({ point, name: `point via[${i}]`, role: "goal" as const })),
     { point: query.goal, name: "goal", role: "goal" },
   ];
-  const escapes = locate(constraints, named[0]).cells.length === 0;
+  const escapes = locate(airspace, constraints, named[0]).cells.length === 0;
   if (escapes && !query.snapRadius) {
     throw blockedError(airspace, constraints, named[0], ifSet("snapRadius", "allow a way out"));
   }
-  const visits = named.map((point) => locate(constraints, point)), last = visits.length - 1;
+  const visits = named.map((point) => locate(airspace, constraints, point)), last = visits.length - 1;
   if (escapes) visits[0] = yield* escape(airspace, constraints, query, named[0], visits, workspace);
   const from = toVoxels(constraints.space.frame, query.start);
   const wayOut = { escapes, crossesUnknown: escapes && crossesUnknown(airspace, from, visits[0].point) };
@@ -74,8 +75,12 @@ export function* planVisits(
   return { visits: keepConnected(constraints, visits), ...wayOut, isPartial: false };
 }
 
-function locate(constraints: Constraints, { point: metres, name, role }: NamedPoint): Visit {
+function locate(airspace: Airspace, constraints: Constraints, named: NamedPoint): Visit {
+  const { point: metres, name, role } = named;
   const { frame, ceiling, bounds: { min, max } } = constraints.space, point = toVoxels(frame, metres);
+  if (point[2] > ceiling[2] && isBarredByLimit(airspace.graph, point)) {
+    throw blockedError(airspace, constraints, named, "");
+  }
   if (point.some((coordinate, axis) => coordinate < 0 || coordinate > ceiling[axis])) {
     throw new CellpathError(
       `${role}_outside_map`,
@@ -160,6 +165,9 @@ function unreachable(
   const remedies = joined(
     to.name === "goal" ? joined("Choose another goal", ASK_FOR_NEAREST) : "Choose another point",
     constraints.isSlab || query.fence ? message`, or widen ${field("minZ")}, ${field("maxZ")} or the fence` : "",
+    airspace.graph.maxHeight === undefined
+      ? ""
+      : ", or build with finer voxels, which lose less under the height limit",
     airspace.keepOuts.size > 0 ? ", or remove a keep-out" : "",
     airspace.sensed.isEmpty ? "" : ", or clear the scans",
     hasClearance(graph) ? `, or build with a clearance below ${describeClearance(graph)}` : "",

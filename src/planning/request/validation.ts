@@ -14,6 +14,8 @@ export type Validation = { readonly valid: true; readonly frame?: FrameName } | 
   readonly valid: false;
   readonly segment: number;
   readonly point: Point;
+  /** A path has one only if it fails on the graph's height limit: `max_height`. */
+  readonly reason?: string;
   readonly frame?: FrameName;
 };
 
@@ -26,5 +28,6 @@ export function parseValidateRequest(request: unknown): FrameChoice & { readonly
 
 export function* validatePath(space: FreeSpace, waypoints: readonly Point[]): Sliced<Validation> {
   const fault = yield* checkPath(space, waypoints.length === 1 ? [waypoints[0], waypoints[0]] : waypoints);
-  return fault ? { valid: false, ...fault } : { valid: true };
+  if (!fault) return { valid: true };
+  return { valid: false, ...fault, ...space.isTooHigh(fault.point) && { reason: "max_height" } };
 }

@@ -32,8 +32,8 @@ export interface PackedCheck extends Partial<VehicleLimits> {
 
 interface Fault {
   readonly time: number;
-  /** It leaves free space, its position, velocity or acceleration jumps, or it breaks the limit named. */
-  readonly reason: "blocked" | "jump" | LimitName;
+  /** It leaves free space or passes the height limit, its position, velocity or acceleration jumps, or it breaks the limit named. */
+  readonly reason: "blocked" | "max_height" | "jump" | LimitName;
 }
 
 export const TrajectoryCheckSchema = fields({ pieces: PiecesSchema, ...LIMIT_FIELDS, ...FRAME_FIELDS });
@@ -81,7 +81,8 @@ export function* validateTrajectory(space: FreeSpace, check: PackedCheck): Slice
   if (faults.length === 0) return { valid: true };
   const fault = faults.reduce((a, b) => b.time < a.time ? b : a), { index, time } = locate(pieces, fault.time);
   const point: Point = valueAt(pieces[index], time);
-  return { valid: false, ...fault, segment: index, point };
+  const reason = fault.reason === "blocked" && space.isTooHigh(point) ? "max_height" : fault.reason;
+  return { valid: false, time: fault.time, reason, segment: index, point };
 }
 
 function refuseAsTooIntricate(): never {
