@@ -40,6 +40,8 @@ export interface Pools {
   readonly listBytes?: number;
   /** The heap that all jobs' paths and the live obstacles may take together. By default there is no limit. */
   readonly heapBytes?: number;
+  /** What scans may take: bytes for their voxels, and spare cells. */
+  readonly sensing?: { readonly bytes: number; readonly cells: number };
 }
 
 /** Makes the jobs for one airspace. */
@@ -65,6 +67,9 @@ export type PrepareChange = (airspace: Airspace) => Sliced<Sliced<void> | null>;
  * always count among the rest. Scans get at most half of the time while other work waits. Times are in milliseconds on the given clock.
  */
 export class Scheduler<Result> {
+  /** The time that scans have taken in all. */
+  scanMs = 0;
+
   #airspace: Airspace;
   #pools: Pools;
   #jobs: JobSource<Result>;
@@ -148,6 +153,11 @@ export class Scheduler<Result> {
     this.#operations.add(() => this.#examine(work), settle, "check");
   }
 
+  /** Does work that reads what was sensed, between two scans. */
+  examineSensed<Value>(work: (airspace: Airspace) => Sliced<Value>, settle: Settle<Value>): void {
+    this.#scans.add(() => this.#examine(work), settle, "change");
+  }
+
   /** Draws the shapes of a change that is about to be made, in the time that first paths and operations leave. */
   drawAhead(change: ShapeChange, settle: Settle<void>): void {
     this.#drawings.add(() => this.#airspace.drawAhead(change), settle, "change");
@@ -155,7 +165,10 @@ export class Scheduler<Result> {
 
   /** Changes the keep-outs. By the time that `settle` is called, every job has dropped a path that crosses one. */
   change(change: ShapeChange, settle: Settle<void>): void {
-    this.#operations.add(() => this.#change((airspace) => airspace.prepare(change), Infinity), settle, "change");
+    // Scans may have used up its number meanwhile. An airspace's first revision is taken as it is.
+    const prepare: PrepareChange = (airspace) =>
+      airspace.prepare({ ...change, revision: Math.max(change.revision, airspace.revision && airspace.revision + 1) });
+    this.#operations.add(() => this.#change(prepare, Infinity), settle, "change");
   }
 
   /** The same for what was sensed. It overtakes validations. */
@@ -166,9 +179,9 @@ export class Scheduler<Result> {
   /**
    * Changes to another graph, by default with the same keep-outs. Jobs that have a path end with it, and the others
    * start again. The old graph is freed and its pools are taken over. If the keep-outs do not fit, the new graph is
-   * freed instead.
+   * freed instead. What was sensed goes over too if it can, but never with `keepOuts`, which are for another place.
    */
-  useAirspace(airspace: Airspace, pools: Pools, settle: Settle<void>, keepOuts?: ShapeChange): void {
+  useAirspace(airspace: Airspace, pools: Pools, settle: Settle<{ keptSensed: boolean }>, keepOuts?: ShapeChange): void {
     this.#operations.add(() => this.#swap(airspace, pools, keepOuts), (outcome) => {
       if (outcome.failure) airspace.dispose();
       settle(outcome);
@@ -182,7 +195,7 @@ export class Scheduler<Result> {
   }
 
   /** Ends the jobs that are due, then gives one job or operation a turn. Says whether any could run. */
-  takeTurn(allowance: Allowance): boolean {
+  takeTurn(allowance: Allowance, scansMayBorrow = false): boolean {
     const began = this.#clock();
     for (let i = this.#tasks.length - 1; i >= 0; i--) {
       if (this.#dueTime(this.#tasks[i]) <= began) this.#finish(this.#tasks[i]);
@@ -197,9 +210,13 @@ export class Scheduler<Result> {
       : !operations.isEmpty && !this.#isPaused;
     const canScan = !scans.isEmpty && !isHeld && !scans.isBehind(operations);
     if (this.#isDrawingsTurn(isUrgent || canOperate || canScan, canRefine)) this.#runOperation(this.#drawings, began);
-    else if (canScan && this.#isScansTurn(isUrgent || canRefine || canOperate, allowance)) {
+    else if (
+      canScan && this.#isScansTurn(isUrgent || canRefine || canOperate, scansMayBorrow || allowance === "everything")
+    ) {
       this.#runOperation(scans, began);
-      this.#scanLeadMs = this.#tasks.length === 0 && operations.isEmpty ? 0 : this.#scanLeadMs + this.#clock() - began;
+      const ms = this.#clock() - began;
+      this.scanMs += ms;
+      this.#scanLeadMs = this.#tasks.length === 0 && operations.isEmpty ? 0 : this.#scanLeadMs + ms;
     } else {
       this.#isOperationsTurn = canOperate && !(isUrgent && this.#isOperationsTurn);
       if (this.#isOperationsTurn) this.#runOperation(operations, began);
@@ -211,10 +228,10 @@ export class Scheduler<Result> {
     return true;
   }
 
-  /** Unless something waits for them to end, scans borrow no CPU time, as refinement would have to pay it back. */
-  #isScansTurn(hasOtherWork: boolean, allowance: Allowance): boolean {
+  /** Unless something waits for them to end, scans keep to their CPU time, as refinement must pay back any more. */
+  #isScansTurn(hasOtherWork: boolean, hasCpuTime: boolean): boolean {
     if (hasOtherWork) return this.#scanLeadMs === 0;
-    return allowance === "everything" || this.#isPaused || this.#operations.isChanging;
+    return hasCpuTime || this.#isPaused || this.#operations.isChanging;
   }
 
   #isChangeHeld(now: number): boolean {
@@ -303,8 +320,10 @@ export class Scheduler<Result> {
     for (const { id, job } of this.#tasks) if (job.best) this.#outcomes.improved(id, job.result() as Result);
   }
 
-  *#swap(airspace: Airspace, pools: Pools, keepOuts?: ShapeChange): Sliced<void> {
-    yield* (yield* airspace.prepare(keepOuts ?? this.#airspace.wholeChange));
+  *#swap(airspace: Airspace, pools: Pools, keepOuts?: ShapeChange): Sliced<{ keptSensed: boolean }> {
+    const old = this.#airspace, whole = keepOuts ?? old.wholeChange;
+    yield* (yield* airspace.prepare({ ...whole, revision: Math.max(whole.revision, old.revision) }));
+    const keptSensed = old.sensed.isEmpty || (!keepOuts && (yield* airspace.inheritSensed(old)));
     for (const task of this.#tasks.filter(({ job }) => job.best)) this.#finish(task);
     const waiting = [...this.#tasks];
     for (const task of waiting) this.#remove(task);
@@ -315,6 +334,7 @@ export class Scheduler<Result> {
     this.#jobs = this.#jobsFor(airspace, pools);
     this.#lender.stock(airspace.live, pools.workspaces, pools.reach);
     for (const { id, query, arrival } of waiting) this.submit(id, query, arrival);
+    return { keptSensed };
   }
 
   /** There is room for one fence. Another takes its place once the jobs inside it have paths, and ends those jobs. */

@@ -24,5 +24,14 @@ export const MAX_HELD_VALUES = 32_000;
 /** A body that takes longer to arrive is refused, so that a stalled client cannot keep its place in the queue. */
 export const MAX_BODY_MS = 2000;
 
+/** Three float32. A scan may be as large as a turn of a lidar with 128 beams and 1,024 columns. */
+export const BYTES_PER_RETURN = 12, MAX_SCAN_BYTES = 131_072 * BYTES_PER_RETURN;
+
+/** Scans that are being read, waiting or in use, and their bodies together. One more gets `busy`. */
+export const MAX_SCANS = 4, MAX_HELD_SCAN_BYTES = 2 * MAX_SCAN_BYTES;
+
+/** In a list of what was sensed. */
+export const MAX_SENSED_BOXES = 4096;
+
 /** How long refinement may go on after a stop. */
 export const WRAP_UP_MS = 2000;

@@ -39,6 +39,9 @@ const TREE_BYTES_PER_CELL = 96;
 /** An entry of a `Set`, with room for it to double. */
 const BYTES_PER_CORRIDOR = 40;
 
+/** For sensed voxels: the least, the most, and their share of the spare cells' memory, which they take as scans come. */
+const SENSING = { leastMb: 3, mostMb: 64, share: 0.3 };
+
 const WORKSPACE_SHARE = 0.04;
 
 /** Few searches enter `reach` cells by a deadline. The spare cells hold a few hundred obstacles. */
@@ -207,6 +210,13 @@ export class MemoryBudget {
     return `A body of over ${ASSURED_PIECES_BODY_BYTES} bytes on this graph ${figures}. Raise --memory-mb, or send fewer pieces.`;
   }
 
+  /** The least room for scans, and for their bodies, is that of a reload and of a large body, which are both brief. */
+  get scanRefusal(): string | undefined {
+    const neededMb = this.#from.workspaces + SENSING.leastMb + LARGE_BODY_MB;
+    if (neededMb <= this.#memoryMb) return undefined;
+    return `A scan on this graph ${this.#figures(neededMb)}. Raise --memory-mb, or build a crop of the map.`;
+  }
+
   get pools(): Pools {
     const memoryMb = this.#memoryMb,
       from = this.#from,
@@ -223,6 +233,9 @@ export class MemoryBudget {
       WORKSPACE_SHARE * leftMb,
       (MOST.workspaces - LEAST.workspaces) * workspaceMb(cells),
     );
+    const spareCells = grown("spareCells", 0.8, spareCellMb(workspaces));
+    const sensingMb = Math.min(SENSING.share * 0.8 * leftMb, SENSING.mostMb - SENSING.leastMb);
+    const cellsForScansMb = LEAST.spareCells * spareCellMb(workspaces) + 0.8 * leftMb - sensingMb;
     return {
       workspaces,
       reach: memoryMb < from.reach ? LEAST.reach : Infinity,
@@ -231,7 +244,11 @@ export class MemoryBudget {
       listBytes: plannerHeapMb(memoryMb) * MB / 16,
       heapBytes: (plannerHeapMb(memoryMb) - PLANNER_OWN_HEAP_MB) * MB,
       corridors: grown("corridors", 0.06, MAX_REQUESTS * BYTES_PER_CORRIDOR / MB),
-      spareCells: grown("spareCells", 0.8, spareCellMb(workspaces)),
+      spareCells,
+      sensing: {
+        bytes: (SENSING.leastMb + sensingMb) * MB,
+        cells: Math.min(Math.floor(cellsForScansMb / spareCellMb(workspaces)), spareCells),
+      },
     };
   }
 

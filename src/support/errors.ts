@@ -11,6 +11,7 @@ export type ErrorCode =
   | "unreachable"
   | "cannot_stop"
   | "unsafe_path"
+  | "scans_lost"
   | "no_georeference"
   | "budget_exhausted"
   | "busy"

@@ -10,6 +10,8 @@ import { addPathRoutes } from "./path-routes.ts";
 import { reply, replyWithFailure } from "./replies.ts";
 import { type Env, type Outcome, plannerOf, type Services } from "./route-context.ts";
 import { addSamplesRoute } from "./samples-route.ts";
+import { addScanRoutes } from "./scan-routes.ts";
+import { SCANS_LOST } from "../obstacles/scan-keeper.ts";
 
 /** The routes, and what surrounds every request: access, errors, the log and the metrics. */
 export function createApp({ address, token }: GatewaySetup, services: Services): Hono<Env> {
@@ -50,6 +52,7 @@ export function createApp({ address, token }: GatewaySetup, services: Services):
       queued: queries.count,
       obstacles: services.obstacles.count,
       covers: services.obstacles.coverCount,
+      sensed: services.scans.counts,
       isUnsaved: services.obstacles.saveFailure !== null,
       droppedLogLines: services.log?.dropped ?? 0,
     });
@@ -58,6 +61,7 @@ export function createApp({ address, token }: GatewaySetup, services: Services):
   addPathRoutes(app, services, queries);
   addSamplesRoute(app, queries);
   addObstacleRoutes(app, services);
+  addScanRoutes(app, services);
 
   app.notFound((context) =>
     fail(context, { code: "not_found", message: `There is no ${quote(context.req.path)}. See /openapi.json.` })
@@ -71,8 +75,9 @@ export function createApp({ address, token }: GatewaySetup, services: Services):
 }
 
 /** Still a 200 when degraded: plans are safe, and a watchdog that restarted the service would lose unsaved obstacles. */
-function healthOf({ obstacles: { saveFailure, coverCount } }: Services): object {
+function healthOf({ obstacles: { saveFailure, coverCount }, scans }: Services): object {
   const problems = [...saveFailure === null ? [] : [saveFailure], ...coverCount > 0 ? [COVERED] : []];
+  if (scans.isLost) problems.push(SCANS_LOST);
   return problems.length === 0 ? { status: "ok" } : { status: "degraded", problems };
 }
 

@@ -1,3 +1,6 @@
+import { MAX_HELD_SCAN_BYTES, MAX_SCAN_BYTES } from "../limits.ts";
+import { declaredLength } from "./request-body.ts";
+
 export type Handler = (request: Request) => Response | Promise<Response>;
 
 type ServeSocket = (
@@ -31,6 +34,9 @@ const FIRST_REQUEST_MS = 250;
 /** An HTTP/1 socket keeps a buffer as large as its largest body, so only a few stay open after one over this size. */
 const LARGE_BODY_BYTES = 8192, MAX_LARGE_BUFFERS = 8;
 
+/** A connection that has carried no scan for this long may be closed for another sender. */
+const IDLE_SENDER_MS = 1000;
+
 /** One client's socket. With HTTP/2 it may have several requests at once. */
 interface Connection {
   readonly server: Deno.HttpServer;
@@ -41,6 +47,12 @@ interface Connection {
   readonly unfinished: Set<Promise<void>>;
   lastUsed: number;
   hasLargeBuffer: boolean;
+  /** The longest scan that it has carried. */
+  scanBytes: number;
+}
+
+function isScan(request: Request): boolean {
+  return request.method === "POST" && request.url.includes("/v1/scans?");
 }
 
 /** Serves HTTP on a bounded number of sockets. */
@@ -71,6 +83,7 @@ export class Connections {
       unfinished: new Set(),
       lastUsed: performance.now() + FIRST_REQUEST_MS,
       hasLargeBuffer: false,
+      scanBytes: 0,
     };
     const forget = (): boolean => this.#open.delete(connection);
     this.#open.add(connection);
@@ -98,7 +111,9 @@ export class Connections {
   }
 
   async #answer(connection: Connection, request: Request, { completed }: Deno.ServeHandlerInfo): Promise<Response> {
-    const staysOpen = this.#mayKeepBuffer(connection, request.headers);
+    const staysOpen = isScan(request)
+      ? this.#mayKeepScanBuffer(connection, request)
+      : this.#mayKeepBuffer(connection, request.headers);
     const finish = (): void => {
       connection.unfinished.delete(completed);
       connection.lastUsed = performance.now();
@@ -123,6 +138,22 @@ export class Connections {
     if (!isLarge || !headers.has("host") || connection.hasLargeBuffer) return true;
     connection.hasLargeBuffer = [...this.#open].filter((other) => other.hasLargeBuffer).length < MAX_LARGE_BUFFERS;
     return connection.hasLargeBuffer;
+  }
+
+  /** Scans have room of their own. A sender takes it from idle ones, so those that were left open cannot shut it out. */
+  #mayKeepScanBuffer(connection: Connection, request: Request): boolean {
+    const bytes = declaredLength(request) ?? MAX_SCAN_BYTES;
+    if (bytes <= connection.scanBytes || !request.headers.has("host")) return true;
+    if (bytes > MAX_SCAN_BYTES) return false;
+    connection.scanBytes = 0;
+    while ([...this.#open].reduce((sum, other) => sum + other.scanBytes, bytes) > MAX_HELD_SCAN_BYTES) {
+      const idle = this.#oldest(({ scanBytes, unfinished }) => scanBytes > 0 && unfinished.size === 0);
+      if (!idle || performance.now() - idle.lastUsed < IDLE_SENDER_MS) return false;
+      this.#open.delete(idle);
+      idle.closing.abort();
+    }
+    connection.scanBytes = bytes;
+    return true;
   }
 
   #oldest(isEligible: (connection: Connection) => boolean): Connection | undefined {

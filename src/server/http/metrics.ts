@@ -1,9 +1,12 @@
 import process from "node:process";
+import type { SensedCounts } from "../../airspace/sensing/sensed-space.ts";
 
 /** Upper bounds in seconds. */
 const BUCKETS = [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 5, 30];
 
 const PEAK_HELP = "Peak resident memory. On Linux, at least that of the process which started this one.";
+
+const FORGOTTEN_HELP = "Blocks of voxels with returns that were dropped to make room.";
 
 /** Label values come from the program's own fixed sets, never from a request, so they need no escaping. */
 class Counter {
@@ -54,18 +57,32 @@ export class Metrics {
   );
   readonly firstPath = new Histogram("cellpath_first_path_seconds", "Time from arrival to the first safe path.");
   readonly reply = new Histogram("cellpath_plan_seconds", "Time from arrival to the returned path.");
+  readonly scan = new Histogram("cellpath_scan_seconds", "Time from a scan's arrival until it is in force.");
 
   render(
-    now: { queued: number; obstacles: number; covers: number; isUnsaved: boolean; droppedLogLines: number },
+    now: {
+      queued: number;
+      obstacles: number;
+      covers: number;
+      sensed: SensedCounts;
+      isUnsaved: boolean;
+      droppedLogLines: number;
+    },
   ): string {
     const { user, system } = process.cpuUsage();
     const single = (name: string, type: string, help: string, value: number): string =>
       family(name, type, help, [` ${value}`]);
     return [
-      ...[this.requests, this.plans, this.errors, this.events, this.firstPath, this.reply].map((one) => one.render()),
+      ...[this.requests, this.plans, this.errors, this.events, this.firstPath, this.reply, this.scan].map((one) =>
+        one.render()
+      ),
       single("cellpath_queue_length", "gauge", "Plan requests being read, waiting or running.", now.queued),
       single("cellpath_obstacles", "gauge", "Live obstacles.", now.obstacles),
       single("cellpath_obstacle_covers", "gauge", "Boxes that stand in for obstacles that do not fit.", now.covers),
+      single("cellpath_sensed_voxels", "gauge", "Voxels that hold a return.", now.sensed.voxels),
+      single("cellpath_sensed_bytes", "gauge", "Memory that holds what was sensed.", now.sensed.bytes),
+      single("cellpath_sensed_coarse_blocks", "gauge", "Blocks rounded out to save cells.", now.sensed.coarseBlocks),
+      single("cellpath_sensed_blocks_forgotten_total", "counter", FORGOTTEN_HELP, now.sensed.forgottenBlocks),
       single("cellpath_state_unsaved", "gauge", "1 while the state file cannot be written.", Number(now.isUnsaved)),
       single("cellpath_log_lines_dropped_total", "counter", "Log lines lost to a slow reader.", now.droppedLogLines),
       single("process_resident_memory_bytes", "gauge", "Resident memory.", Deno.memoryUsage().rss),

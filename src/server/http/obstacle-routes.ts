@@ -41,7 +41,7 @@ export function addObstacleRoutes(app: Hono<Env>, services: Services): void {
 }
 
 /** A `GET` has no body, so its `origin` is JSON in the query. What is not JSON is left for the schema to refuse. */
-function frameInQuery(context: Context<Env>): unknown {
+export function frameInQuery(context: Context<Env>): object {
   const { frame, origin } = context.req.query();
   try {
     return { frame, origin: origin && JSON.parse(origin) };

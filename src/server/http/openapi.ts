@@ -6,6 +6,8 @@ import type { MissionItem } from "../../missions/formats/mavlink.ts";
 import { MissionRequestSchema } from "../../missions/export/mission-request.ts";
 import { FRAME_FIELDS, FrameSchema } from "../../frames/frame.ts";
 import { IdSchema, ObstacleBodySchema, ObstacleEditSchema, ObstacleSchema } from "../../airspace/keep-out.ts";
+import { SCAN_FIELDS } from "../../airspace/sensing/scan.ts";
+import { SCAN_COUNT_HEADER, SCAN_TYPE } from "./scan-routes.ts";
 import { type Plan, PlanRequestSchema, STOPS } from "../../planning/request/plan.ts";
 import { Point2Schema, PointSchema } from "../../geometry/schemas.ts";
 import { ValidateRequestSchema } from "../../planning/request/validation.ts";
@@ -182,6 +184,12 @@ const SCHEMAS = {
   Obstacle: v.pipe(ObstacleBodySchema, v.description("Exactly one of box, cylinder and prism.")),
   ObstacleEdit: ObstacleEditSchema,
   ObstacleList: v.object({ revision: count, obstacles: v.array(ObstacleSchema), frame: v.optional(FrameSchema) }),
+  SensedList: v.object({
+    revision: count,
+    boxes: v.array(v.object({ min: PointSchema, max: PointSchema })),
+    isComplete: v.boolean(),
+    frame: v.optional(FrameSchema),
+  }),
   Revision: v.object({ revision: count }),
   Map: MapSchema,
   Health: v.object({ status: v.picklist(["ok", "degraded"]), problems: v.optional(v.array(v.string())) }),
@@ -234,7 +242,7 @@ export function describeApi(needsToken: boolean): object {
           requestBody: { required: true, content: encodings("PlanRequest") },
           responses: {
             200: { description: "A safe path", content: planContent },
-            ...failures([400, 413, 415, 422, 503, 504]),
+            ...failures([400, 409, 413, 415, 422, 503, 504]),
           },
         },
       },
@@ -251,7 +259,7 @@ export function describeApi(needsToken: boolean): object {
               description: "A safe trajectory",
               content: { ...encodings("Trajectory"), [NDJSON_TYPE]: reference("TrajectoryLine") },
             },
-            ...failures([400, 413, 415, 422, 503, 504]),
+            ...failures([400, 409, 413, 415, 422, 503, 504]),
           },
         },
       },
@@ -265,7 +273,7 @@ export function describeApi(needsToken: boolean): object {
         },
       },
       "/v1/validate": {
-        post: operation("validate", "Whether a path or a trajectory is safe now", "ValidateRequest", "Validation"),
+        post: operation("validate", "Whether a path or a trajectory is safe now", "ValidateRequest", "Validation", 409),
       },
       "/v1/mission": {
         post: {
@@ -278,22 +286,14 @@ export function describeApi(needsToken: boolean): object {
               headers: { "Cellpath-Warnings": { description: "A JSON list of texts", schema: { type: "string" } } },
               content: MISSION_CONTENT,
             },
-            ...failures([400, 413, 415, 422, 503, 504]),
+            ...failures([400, 409, 413, 415, 422, 503, 504]),
           },
         },
       },
       "/v1/obstacles": {
         get: {
           ...get("listObstacles", "The live obstacles", encodings("ObstacleList"), 400, 422).get,
-          parameters: [
-            { name: "frame", in: "query", schema: jsonSchemaOf(FrameSchema) },
-            // As text, since generators leave out a parameter that has `content`.
-            {
-              name: "origin",
-              in: "query",
-              schema: { type: "string", contentMediaType: JSON_TYPE, contentSchema: jsonSchemaOf(FRAME_FIELDS.origin) },
-            },
-          ],
+          parameters: frameParameters(),
         },
         patch: operation("editObstacles", "Sets and removes obstacles, all or none", "ObstacleEdit", "Revision", 500),
       },
@@ -301,6 +301,33 @@ export function describeApi(needsToken: boolean): object {
         parameters: [{ name: "id", in: "path", required: true, schema: jsonSchemaOf(IdSchema) }],
         put: operation("setObstacle", "Adds or replaces an obstacle", "Obstacle", "Revision", 500),
         delete: operation("removeObstacle", "Removes an obstacle", null, "Revision", 404, 500),
+      },
+      "/v1/scans": {
+        get: {
+          ...get("listSensed", "The sensed obstacles, nearest first", encodings("SensedList"), 400, 422, 503).get,
+          parameters: frameParameters(),
+        },
+        post: {
+          operationId: "addScan",
+          summary: "Blocks a scan's returns, and clears its rays",
+          parameters: scanParameters(),
+          requestBody: {
+            required: true,
+            description: "Three little-endian float32 for each return: its offset from the sensor, in metres.",
+            content: { [SCAN_TYPE]: { schema: { type: "string", format: "binary" } } },
+          },
+          responses: {
+            200: {
+              description: "The scan is in force",
+              headers: {
+                [SCAN_COUNT_HEADER]: { description: "Scans taken since none were held", schema: { type: "integer" } },
+              },
+              content: encodings("Revision"),
+            },
+            ...failures([400, 413, 415, 422, 503]),
+          },
+        },
+        delete: operation("clearScans", "Forgets all that was sensed", null, "Revision", 413),
       },
       "/v1/map": get("map", "The graph in service", encodings("Map")),
       "/healthz": get("health", "The planner is loaded and warm", encodings("Health"), 503),
@@ -326,6 +353,28 @@ function jsonSchemaOf(schema: v.GenericSchema): object {
       valibotSchema === PointsSchema ? POINTS : typeof jsonSchema.const === "boolean" ? { type: "boolean" } : undefined,
   });
   return described;
+}
+
+function frameParameters(): object[] {
+  // As text, since generators leave out a parameter that has `content`.
+  const origin = { type: "string", contentMediaType: JSON_TYPE, contentSchema: jsonSchemaOf(FRAME_FIELDS.origin) };
+  return [{ name: "frame", in: "query", schema: jsonSchemaOf(FrameSchema) }, {
+    name: "origin",
+    in: "query",
+    schema: origin,
+  }];
+}
+
+function scanParameters(): object[] {
+  const { frame: _, origin: __, ...own } = SCAN_FIELDS;
+  // Lists are text too, since generators repeat the name for each item.
+  const commas = (count: number): object => ({ type: "string", pattern: `^[^,]+(,[^,]+){${count - 1}}$` });
+  const lists: Record<string, object> = { sensor: commas(3), orientation: commas(4) };
+  const parameters = Object.entries(own).map(([name, schema]) => {
+    const { description, ...described } = jsonSchemaOf(schema) as { description?: string };
+    return { name, in: "query", required: schema.type !== "optional", description, schema: lists[name] ?? described };
+  });
+  return [...parameters, ...frameParameters()];
 }
 
 function either(names: (keyof typeof SCHEMAS)[], description: string): object {

@@ -24,7 +24,7 @@ const QUICK_LINE_MS = 1;
 
 /** The routes that plan a path or a trajectory, check one, or write a path as a mission. */
 export function addPathRoutes(app: Hono<Env>, services: Services, queries: Admission): void {
-  const streams = new PlanStreams();
+  const { scans } = services, streams = new PlanStreams(() => services.obstacles.revision);
   const isCurrent = (frame: Frame): boolean => !services.isMoving() && frame.suits(services.summary());
   /** Waits for the planner's work on points that were converted for one graph, which may since have gone. */
   const onEarth = async <Value>(frame: Frame, work: Promise<Value>): Promise<Value> => {
@@ -34,15 +34,17 @@ export function addPathRoutes(app: Hono<Env>, services: Services, queries: Admis
       throw errorInFrame(frame, error);
     }
   };
+  /** The same for any frame. Its answer is void too if the sensed obstacles were lost, before or meanwhile. */
   const inFrame = <Value>(frame: Frame, work: Promise<Value>): Promise<Value> =>
-    frame.name === "map" ? work : onEarth(frame, work);
+    (frame.name === "map" ? work : onEarth(frame, work)).finally(() => scans.refuseIfLost());
   const start = <Result extends Answer>(
     context: Context<Env>,
     { query, frame }: FramedQuery<Result, unknown>,
     onAnswer?: (answer: Result) => void,
   ): Ticket<Result> => {
-    const tell = onAnswer &&
-      ((answer: Answer): void => frame.name === "map" || isCurrent(frame) ? onAnswer(answer as Result) : undefined);
+    scans.refuseIfLost();
+    const isVoid = (): boolean => scans.isLost || (frame.name !== "map" && !isCurrent(frame));
+    const tell = onAnswer && ((answer: Answer): void => isVoid() ? undefined : onAnswer(answer as Result));
     const { signal } = context.req.raw,
       { result, cancel } = plannerOf(services).plan(query, context.get("arrival"), tell);
     if (signal.aborted) cancel();
@@ -93,6 +95,7 @@ export function addPathRoutes(app: Hono<Env>, services: Services, queries: Admis
     // The planner no longer counts the path, and both threads hold it until it is written.
     const planner = plannerOf(services), letGo = queries.hold(planned?.waypoints);
     const file = await onEarth(mission.frame, planner.writeMission(mission.jobFor(planned)).finally(letGo));
+    scans.refuseIfLost();
     context.set("outcome", { plan: planned });
     return replyWithMission(file);
   });

@@ -14,19 +14,31 @@ export interface BodyLimits {
   readonly onLarge?: (length: number) => void;
 }
 
+type LengthLimits = Omit<BodyLimits, "values">;
+
 const ORDINARY: BodyLimits = { bytes: MAX_BODY_BYTES, values: MAX_BODY_VALUES };
 
 const utf8 = new TextDecoder("utf-8", { fatal: true });
 
 /** @throws CellpathError `unsupported_media_type`, `too_large` or `invalid_request`. */
 export async function readBody(request: Request, limits = ORDINARY): Promise<unknown> {
-  const type = (request.headers.get("content-type") ?? "").split(";")[0].trim().toLowerCase();
+  const type = mediaTypeOf(request);
   if (JSON_TYPES.includes(type)) return decodeJson(await readBytes(request, limits), limits.values);
   if (MESSAGEPACK_TYPES.includes(type)) return decodePacked(await readBytes(request, limits), limits.values);
   throw new CellpathError(
     "unsupported_media_type",
     `The content type ${quote(type)} is not read. Send application/json or application/msgpack.`,
   );
+}
+
+export function mediaTypeOf({ headers }: Request): string {
+  return (headers.get("content-type") ?? "").split(";")[0].trim().toLowerCase();
+}
+
+export function declaredLength({ headers }: Request): number | null {
+  return headers.has("transfer-encoding") || !headers.has("content-length")
+    ? null
+    : Number(headers.get("content-length"));
 }
 
 export function decodeJson(bytes: Uint8Array, mostValues = MAX_BODY_VALUES): unknown {
@@ -64,9 +76,10 @@ function checkJsonLimits(bytes: Uint8Array, mostValues: number): void {
   }
 }
 
-function readBytes(request: Request, limits: BodyLimits): Promise<Uint8Array> {
-  const declared = request.headers.has("transfer-encoding") ? null : request.headers.get("content-length");
-  checkLength(Number(declared), limits);
+/** @throws CellpathError `too_large` or `invalid_request`. */
+export function readBytes(request: Request, limits: LengthLimits): Promise<Uint8Array> {
+  const declared = declaredLength(request);
+  checkLength(declared ?? 0, limits);
   return new Promise((resolve, reject) => {
     const refuse = (how: string): void =>
       reject(new CellpathError("invalid_request", `The body ${how}. Send it whole.`));
@@ -78,7 +91,7 @@ function readBytes(request: Request, limits: BodyLimits): Promise<Uint8Array> {
 }
 
 /** For a body of no declared length. One buffer, since a list of tiny chunks would outweigh the limit. */
-async function readCounting(request: Request, limits: BodyLimits): Promise<Uint8Array> {
+async function readCounting(request: Request, limits: LengthLimits): Promise<Uint8Array> {
   let bytes = new Uint8Array(1024), length = 0;
   for await (const chunk of request.body?.values({ preventCancel: true }) ?? []) {
     checkLength(length + chunk.length, limits);
@@ -93,7 +106,7 @@ async function readCounting(request: Request, limits: BodyLimits): Promise<Uint8
   return bytes.subarray(0, length);
 }
 
-function checkLength(length: number, { bytes, onLarge }: BodyLimits): void {
+function checkLength(length: number, { bytes, onLarge }: LengthLimits): void {
   if (length > bytes) throw tooLong(bytes);
   if (length > MAX_BODY_BYTES) onLarge?.(length);
 }

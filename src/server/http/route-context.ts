@@ -7,6 +7,7 @@ import { type Admission, busy } from "./admission.ts";
 import type { Log } from "./log.ts";
 import type { Metrics } from "./metrics.ts";
 import type { ObstacleKeeper } from "../obstacles/obstacle-keeper.ts";
+import type { ScanKeeper } from "../obstacles/scan-keeper.ts";
 import type { PlannerLink } from "../link/planner-link.ts";
 import type { Trajectory } from "../../trajectory/request/trajectory.ts";
 
@@ -18,7 +19,10 @@ export interface Services {
   readonly isMoving: () => boolean;
   /** Why the longest bodies are refused, if the memory budget has no room for them. */
   readonly largeBodyRefusal: () => string | undefined;
+  /** The same for scans. */
+  readonly scanRefusal: () => string | undefined;
   readonly obstacles: ObstacleKeeper;
+  readonly scans: ScanKeeper;
   readonly metrics: Metrics;
   readonly log: Log | null;
 }

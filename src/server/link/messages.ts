@@ -7,6 +7,9 @@ import type { MissionJob } from "../../missions/export/mission-options.ts";
 import type { MissionFile } from "../../missions/export/write-mission.ts";
 import type { Links, OnboardGraph } from "../../airspace/free-space.ts";
 import type { ShapeChange } from "../../airspace/obstacle-set.ts";
+import type { Scan } from "../../airspace/sensing/scan.ts";
+import type { SensedList } from "../../airspace/sensing/sensed-list.ts";
+import type { SensedCounts } from "../../airspace/sensing/sensed-space.ts";
 import type { Query } from "../../planning/request/plan.ts";
 import type { Pools } from "../../scheduling/scheduler.ts";
 import type { Validation } from "../../planning/request/validation.ts";
@@ -94,7 +97,8 @@ export interface Event {
     | "obstacles_expired"
     | "obstacles_moved"
     | "obstacles_covered"
-    | "obstacles_uncovered";
+    | "obstacles_uncovered"
+    | "scans_lost";
   readonly message: string;
 }
 
@@ -103,7 +107,7 @@ export type GatewayOrder =
   | { kind: "attach"; port: MessagePort; signals: Int32Array }
   /** A graph with another georeference is about to be tried. The next `describe` says which graph is in service. */
   | { kind: "move"; summary: GraphSummary }
-  | { kind: "describe"; summary: GraphSummary; largeBodyRefusal: string | undefined }
+  | { kind: "describe"; summary: GraphSummary; largeBodyRefusal: string | undefined; scanRefusal: string | undefined }
   | { kind: "listen"; freePoint: Point }
   | { kind: "detach" }
   | { kind: "note"; note: Event }
@@ -123,7 +127,9 @@ export type PlannerOrder =
   | { kind: "validate trajectory"; id: number; sealed: Set<PackedCheck> }
   | { kind: "write"; id: number; job: MissionJob }
   | { kind: "change" | "draw"; id: number; change: ShapeChange }
-  | { kind: "cancel"; id: number }
+  /** With an empty set, it forgets all that was sensed. */
+  | { kind: "sense"; id: number; sealed: Set<Scan> }
+  | { kind: "cancel" | "list sensed"; id: number }
   | { kind: "wrap up" }
   | { kind: "sync"; id: number; sentAt: number };
 
@@ -134,5 +140,8 @@ export type PlannerReply =
   | { kind: "validated"; id: number; validation: Validation }
   // In a set for the same reason as a graph.
   | { kind: "written"; id: number; sealed: Set<MissionFile> }
-  | { kind: "changed"; id: number; revision: number }
+  | { kind: "changed"; id: number; revision: number; counts: SensedCounts }
+  | { kind: "listed"; id: number; sealed: Set<SensedList> }
+  /** It answers no order. A new graph could not take over what was sensed. */
+  | { kind: "scans lost" }
   | { kind: "synced" | "drawn"; id: number };

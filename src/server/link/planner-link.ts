@@ -4,6 +4,8 @@ import type { MissionJob } from "../../missions/export/mission-options.ts";
 import type { MissionFile } from "../../missions/export/write-mission.ts";
 import { roundMs } from "../../planning/job.ts";
 import type { ShapeChange } from "../../airspace/obstacle-set.ts";
+import type { Scan } from "../../airspace/sensing/scan.ts";
+import type { SensedList } from "../../airspace/sensing/sensed-list.ts";
 import { budgetExhausted, jitterAllowance, type Query } from "../../planning/request/plan.ts";
 import type { Validation } from "../../planning/request/validation.ts";
 import { CellpathError, fromFailure } from "../../support/errors.ts";
@@ -34,11 +36,19 @@ interface Waiter {
   backstop: ReturnType<typeof setTimeout>;
 }
 
+/** What the gateway must hear of, whatever order led to it. */
+export interface LinkEvents {
+  onStuck(): void;
+  /** A change is about to be acknowledged. */
+  onRevision(revision: number): void;
+  onScansLost(): void;
+}
+
 /** The gateway's end of one planner thread. It keeps every deadline even if that thread does not. */
 export class PlannerLink {
   readonly #port: MessagePort;
   readonly #signals: Int32Array;
-  readonly #onStuck: () => void;
+  readonly #events: LinkEvents;
   readonly #waiters = new Map<number, Waiter>();
   /** Validations, missions and changes, which have no deadline. */
   readonly #asked = new Map<number, PromiseWithResolvers<PlannerReply>>();
@@ -49,10 +59,10 @@ export class PlannerLink {
   #onDrained: (() => void)[] = [];
   #watchdog: ReturnType<typeof setInterval> | undefined;
 
-  constructor(port: MessagePort, signals: Int32Array, onStuck: () => void) {
+  constructor(port: MessagePort, signals: Int32Array, events: LinkEvents) {
     this.#port = port;
     this.#signals = signals;
-    this.#onStuck = onStuck;
+    this.#events = events;
     port.on("message", (reply: PlannerReply) => this.#receive(reply));
   }
 
@@ -112,6 +122,18 @@ export class PlannerLink {
     await this.#ask({ kind: "change", id: this.#nextId++, change });
   }
 
+  /** The same for a scan, whose points it takes over. With null, the planner forgets all that was sensed. */
+  async sense(scan: Scan | null): Promise<PlannerReply & { kind: "changed" }> {
+    const reply = await this.#ask({ kind: "sense", id: this.#nextId++, sealed: new Set(scan ? [scan] : []) });
+    return reply as PlannerReply & { kind: "changed" };
+  }
+
+  async listSensed(): Promise<SensedList> {
+    const reply = await this.#ask({ kind: "list sensed", id: this.#nextId++ });
+    const [list] = (reply as PlannerReply & { kind: "listed" }).sealed;
+    return list;
+  }
+
   /** Does the slow part of a change, which holds up no other order, and changes nothing. */
   async drawAhead(change: ShapeChange): Promise<void> {
     await this.#ask({ kind: "draw", id: this.#nextId++, change });
@@ -134,6 +156,7 @@ export class PlannerLink {
   }
 
   #receive(reply: PlannerReply): void {
+    if (reply.kind === "scans lost") return this.#events.onScansLost();
     if (reply.kind === "improved") {
       const waiter = this.#waiters.get(reply.id);
       if (!waiter) return;
@@ -143,6 +166,7 @@ export class PlannerLink {
     if (reply.kind === "changed") {
       // The planner has just sent again those paths that are still safe.
       for (const waiter of this.#waiters.values()) if (waiter.best?.revision !== reply.revision) waiter.best = null;
+      this.#events.onRevision(reply.revision);
     }
     if (reply.kind === "finished") this.#take(reply.id)?.resolve([...reply.sealed][0]);
     if (reply.kind === "failed") {
@@ -190,7 +214,8 @@ export class PlannerLink {
   }
 
   #send(order: PlannerOrder): void {
-    ringPlanner(this.#signals, () => this.#port.postMessage(order));
+    const moved = order.kind === "sense" ? [...order.sealed].map(({ points }) => points.buffer as ArrayBuffer) : [];
+    ringPlanner(this.#signals, () => this.#port.postMessage(order, moved));
   }
 
   #settle(unfinished: number): void {
@@ -212,7 +237,7 @@ export class PlannerLink {
       if (this.#unfinished > 0 && missed < STUCK_CHECKS) return;
       clearInterval(this.#watchdog);
       this.#watchdog = undefined;
-      if (this.#unfinished > 0) this.#onStuck();
+      if (this.#unfinished > 0) this.#events.onStuck();
     }, CHECK_MS);
   }
 }

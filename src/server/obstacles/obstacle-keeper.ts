@@ -16,6 +16,12 @@ const SAVE_RETRY_MS = 2000;
 /** Timers take no more than 2³¹ ms. */
 const LONGEST_WAIT_MS = 3_600_000;
 
+/**
+ * Scans raise the revision too often to save each. So while there are any, the file has a revision this far ahead, and
+ * is saved again when half of that is used up.
+ */
+const REVISIONS_AHEAD = 100_000;
+
 const WAYS_TO_START = "The state file is unchanged, so the previous graph still starts with every obstacle. " +
   "To start with none, move the state file away.";
 
@@ -36,6 +42,8 @@ export class ObstacleKeeper {
   backlog = 0;
   /** Why the state file lags behind the obstacles in force, while it does. */
   saveFailure: string | null = null;
+  /** Whether the state file says that there are sensed obstacles too, or is about to. */
+  hasScans = false;
 
   readonly #planner: () => ShapeTaker;
   readonly #note: (event: Event) => void;
@@ -49,6 +57,10 @@ export class ObstacleKeeper {
   /** Expired obstacles whose removal was refused. */
   #overdue = new Set<string>();
   #file: StateFile | null = null;
+  /** The planner's latest revision, which scans raise too, and what that was at the last save. */
+  #heardRevision = 0;
+  #revisionAtSave = 0;
+  #scansNoted: Promise<void> = Promise.resolve();
   #queue: Promise<unknown> = Promise.resolve();
   #expiryTimer: ReturnType<typeof setTimeout> | undefined;
   #saveTimer: ReturnType<typeof setTimeout> | undefined;
@@ -74,12 +86,32 @@ export class ObstacleKeeper {
     return this.#fitter.coverCount;
   }
 
+  get revision(): number {
+    return Math.max(this.#obstacles.revision, this.#heardRevision);
+  }
+
   list(): ObstacleList {
-    return this.#obstacles.list(performance.now());
+    return this.#current.list(performance.now());
+  }
+
+  noteRevision(revision: number): void {
+    this.#heardRevision = Math.max(revision, this.#heardRevision);
+    if (!this.hasScans || revision < this.#revisionAtSave + REVISIONS_AHEAD / 2) return;
+    this.#revisionAtSave = revision;
+    this.#inTurn(() => this.#save());
+  }
+
+  /** Resolves once the state file says whether there are sensed obstacles, or could not be written. */
+  noteScans(hasScans: boolean): Promise<void> {
+    if (hasScans === this.hasScans || !this.#file) return this.#scansNoted;
+    this.hasScans = hasScans;
+    return this.#scansNoted = this.#inTurn(() => this.#save());
   }
 
   async open(path: string): Promise<void> {
-    ({ file: this.#file, obstacles: this.#obstacles, georeference: this.#georeference } = await StateFile.open(path));
+    const state = await StateFile.open(path);
+    ({ file: this.#file, obstacles: this.#obstacles, georeference: this.#georeference } = state);
+    this.hasScans = !!state.hasScans;
   }
 
   /**
@@ -157,7 +189,7 @@ export class ObstacleKeeper {
       }
       const hasMoved = sentFor && !isSamePlace(sentFor, this.#georeference);
       await this.#apply(hasMoved ? { ...edit, set: movedObstacles(edit.set ?? [], sentFor, this.#map) } : edit);
-      if (this.saveFailure === null) return this.#obstacles.revision;
+      if (this.saveFailure === null) return this.revision;
       throw new CellpathError(
         "file_error",
         `${this.saveFailure} The edit is in force, but a restart would lose it until the file can be written.`,
@@ -177,11 +209,15 @@ export class ObstacleKeeper {
     });
   }
 
+  get #current(): ObstacleSet {
+    return this.#obstacles.numbered(this.revision);
+  }
+
   /** Obstacles that had no place on Earth keep their coordinates. Expired ones are not moved, and so refuse no map. */
   #placedIn(map: PlacedMap, remedy: string): ObstacleSet {
     const from = this.#georeference, now = performance.now();
-    if (!from || this.count === 0 || isSamePlace(from, map.georeference)) return this.#obstacles;
-    const alive = this.#obstacles.withoutExpired(now);
+    if (!from || this.count === 0 || isSamePlace(from, map.georeference)) return this.#current;
+    const alive = this.#current.withoutExpired(now);
     try {
       return alive.reshaped(compacted(movedObstacles(alive.list(now).obstacles, from, map)));
     } catch (error) {
@@ -206,7 +242,7 @@ export class ObstacleKeeper {
 
   /** A renewal needs no planner, so it succeeds while one is being replaced. */
   async #apply(edit: ObstacleEdit): Promise<void> {
-    const { next, change } = this.#obstacles.edited(edit, performance.now());
+    const { next, change } = this.#current.edited(edit, performance.now());
     if (change) await this.#fitter.change(this.#planner(), change, next);
     this.#obstacles = next;
     this.#watchExpiry(0);
@@ -217,7 +253,10 @@ export class ObstacleKeeper {
   async #save(): Promise<void> {
     clearTimeout(this.#saveTimer);
     try {
-      await this.#file?.save({ obstacles: this.#obstacles, georeference: this.#georeference });
+      const hasScans = this.hasScans || undefined;
+      this.#revisionAtSave = this.revision;
+      const obstacles = this.#obstacles.numbered(this.revision + (hasScans ? REVISIONS_AHEAD : 0));
+      await this.#file?.save({ obstacles, georeference: this.#georeference, hasScans });
       if (this.saveFailure !== null) this.#note({ event: "state_saved", message: "The state file is up to date." });
       this.saveFailure = null;
     } catch (error) {

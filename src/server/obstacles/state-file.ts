@@ -37,6 +37,7 @@ const StateSchema = v.object({
   uptime: v.nullish(whole),
   georeference: v.nullish(GeoreferenceSchema),
   obstacles: v.unknown(),
+  hasScans: v.optional(v.boolean()),
 });
 
 export interface State {
@@ -44,6 +45,8 @@ export interface State {
   readonly obstacles: ObstacleSet;
   /** Of the map that their coordinates are in. */
   readonly georeference: Georeference | null;
+  /** The service also held sensed obstacles, which are not saved. */
+  readonly hasScans?: true;
 }
 
 /** Keeps the obstacles on disk. A lock stops a second service from writing over them. */
@@ -103,8 +106,18 @@ export class StateFile {
 }
 
 /** `now` is on the steady clock of the lifetimes. */
-export function encodeState({ obstacles, georeference }: State, now: number, clocks: ClockReading): Uint8Array {
-  const state = JSON.stringify({ savedAt: clocks.date, uptime: clocks.uptime, georeference, ...obstacles.list(now) });
+export function encodeState(
+  { obstacles, georeference, hasScans }: State,
+  now: number,
+  clocks: ClockReading,
+): Uint8Array {
+  const state = JSON.stringify({
+    savedAt: clocks.date,
+    uptime: clocks.uptime,
+    georeference,
+    ...obstacles.list(now),
+    hasScans,
+  });
   const head = JSON.stringify({ format: FORMAT_NAME, version: VERSION, sha256: digest(state) });
   return new TextEncoder().encode(`${head.slice(0, -1)},"state":${state}}\n`);
 }
@@ -133,11 +146,15 @@ export function decodeState(bytes: Uint8Array, path: string, now: number, clocks
     throw damaged("its checksum does not match");
   }
   if (!v.is(StateSchema, json.state)) throw damaged("a part of it is missing");
-  const { revision, savedAt, uptime = null, georeference = null, obstacles } = json.state;
+  const { revision, savedAt, uptime = null, georeference = null, obstacles, hasScans } = json.state;
   try {
     const passedMs = provenDowntime({ date: savedAt, uptime }, clocks), { set = [] } = parseEdit({ set: obstacles });
     const aged = set.map((one): Obstacle => one.ttlMs ? { ...one, ttlMs: one.ttlMs - passedMs } : one);
-    return { obstacles: new ObstacleSet().edited({ set: compacted(aged) }, now).next.numbered(revision), georeference };
+    return {
+      obstacles: new ObstacleSet().edited({ set: compacted(aged) }, now).next.numbered(revision),
+      georeference,
+      ...hasScans && { hasScans },
+    };
   } catch (error) {
     throw damaged((error as Error).message.replace(/\.$/, ""));
   }

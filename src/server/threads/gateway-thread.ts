@@ -10,6 +10,7 @@ import { Log } from "../http/log.ts";
 import type { Event, GatewayOrder, GatewayReport, GatewaySetup } from "../link/messages.ts";
 import { Metrics } from "../http/metrics.ts";
 import { type Move, ObstacleKeeper } from "../obstacles/obstacle-keeper.ts";
+import { ScanKeeper } from "../obstacles/scan-keeper.ts";
 import { PlannerLink } from "../link/planner-link.ts";
 import type { Services } from "../http/route-context.ts";
 
@@ -39,11 +40,17 @@ class Gateway {
     (event) => this.#note(event),
     () => this.#summary,
   );
+  readonly #scans = new ScanKeeper(
+    () => this.#planner ?? busy("The planner is restarting."),
+    this.#obstacles,
+    (event) => this.#note(event),
+  );
   readonly #opened: Promise<void>;
   #link: PlannerLink | null = null;
   #isAttached = false;
   #summary!: GraphSummary;
   #largeBodyRefusal: string | undefined;
+  #scanRefusal: string | undefined;
   #isMoving = false;
   #move: Move | null = null;
   /** Programs read the address from the log's first line, so events wait for it. Null once it is written. */
@@ -53,7 +60,9 @@ class Gateway {
   constructor(setup: GatewaySetup) {
     this.#setup = setup;
     this.#log = setup.log ? new Log((bytes) => Deno.stderr.write(bytes)) : null;
-    this.#opened = setup.state === undefined ? Promise.resolve() : this.#obstacles.open(setup.state);
+    this.#opened = setup.state === undefined
+      ? Promise.resolve()
+      : this.#obstacles.open(setup.state).then(() => this.#scans.lose(this.#obstacles.hasScans));
     // A failure is reported when the first planner is attached.
     this.#opened.catch(() => {});
   }
@@ -79,10 +88,14 @@ class Gateway {
   }
 
   async #attach({ port, signals }: GatewayOrder & { kind: "attach" }): Promise<void> {
-    const link = this.#link = new PlannerLink(port, signals, () => {
-      this.#detach();
-      this.#log?.add({ event: "planner_stuck" });
-      report({ kind: "stuck" });
+    const link = this.#link = new PlannerLink(port, signals, {
+      onStuck: () => {
+        this.#detach();
+        this.#log?.add({ event: "planner_stuck" });
+        report({ kind: "stuck" });
+      },
+      onRevision: (revision) => this.#obstacles.noteRevision(revision),
+      onScansLost: () => this.#scans.lose(),
     });
     try {
       await this.#opened;
@@ -106,12 +119,13 @@ class Gateway {
     }
   }
 
-  #describe({ summary, largeBodyRefusal }: GatewayOrder & { kind: "describe" }): void {
+  #describe({ summary, largeBodyRefusal, scanRefusal }: GatewayOrder & { kind: "describe" }): void {
     this.#move?.end(!isSamePlace(summary.georeference, this.#summary.georeference));
     this.#move = null;
     this.#isMoving = false;
     this.#summary = summary;
     this.#largeBodyRefusal = largeBodyRefusal;
+    this.#scanRefusal = scanRefusal;
     report({ kind: "described" });
   }
 
@@ -119,6 +133,7 @@ class Gateway {
     this.#link?.close();
     this.#link = null;
     this.#isAttached = false;
+    this.#scans.lose();
   }
 
   #services(metrics: Metrics, log: Log | null): Services {
@@ -127,7 +142,9 @@ class Gateway {
       summary: () => this.#summary,
       isMoving: () => this.#isMoving,
       largeBodyRefusal: () => this.#largeBodyRefusal,
+      scanRefusal: () => this.#scanRefusal,
       obstacles: this.#obstacles,
+      scans: this.#scans,
       metrics,
       log,
     };

@@ -4,6 +4,8 @@ import { type MessagePort, parentPort } from "node:worker_threads";
 import { writeMission } from "../../missions/export/write-mission.ts";
 import { type Allowance, CpuGovernor } from "../../scheduling/cpu-governor.ts";
 import { Airspace } from "../../airspace/airspace.ts";
+import type { Scan } from "../../airspace/sensing/scan.ts";
+import { listSensed } from "../../airspace/sensing/sensed-list.ts";
 import { type Answer, makeScheduler } from "../../library/make-scheduler.ts";
 import { type Outcomes, type Scheduler, type Settle } from "../../scheduling/scheduler.ts";
 import { warmUpCutting, warmUpPlanning } from "../../library/warm-up.ts";
@@ -12,7 +14,7 @@ import type { PaperCells } from "../../graph/cell-graph.ts";
 import { type Failure, fromFailure } from "../../support/errors.ts";
 import { release } from "../../support/release.ts";
 import type { Sliced } from "../../support/sliced.ts";
-import { WRAP_UP_MS } from "../limits.ts";
+import { MAX_SENSED_BOXES, WRAP_UP_MS } from "../limits.ts";
 import {
   type PlannerOrder,
   type PlannerReply,
@@ -54,6 +56,8 @@ class PlannerLoop {
   #scheduler!: Scheduler<Answer>;
   #gateway: MessagePort | null = null;
   #governor: CpuGovernor | null = null;
+  /** Of the time that scans have taken. Up to half of the CPU share they go ahead, whatever else has used it up. */
+  #scanGovernor: CpuGovernor | null = null;
   #received = 0;
   #isResuming = false;
   #paperLoad: PaperLoad | null = null;
@@ -100,12 +104,13 @@ class PlannerLoop {
           this.#answer(order.id, (file) => ({ kind: "written", id: order.id, sealed: new Set([file]) })),
         );
       case "change":
-        return this.#scheduler.change(
-          order.change,
-          this.#answer(
-            order.id,
-            () => ({ kind: "changed", id: order.id, revision: this.#scheduler.airspace.revision }),
-          ),
+        return this.#scheduler.change(order.change, this.#acknowledge(order.id));
+      case "sense":
+        return this.#sense(order.id, [...order.sealed][0]);
+      case "list sensed":
+        return this.#scheduler.examineSensed(
+          (airspace) => listSensed(airspace, MAX_SENSED_BOXES),
+          this.#answer(order.id, (list) => ({ kind: "listed", id: order.id, sealed: new Set([list]) })),
         );
       case "draw":
         return this.#scheduler.drawAhead(order.change, this.#answer(order.id, () => ({ kind: "drawn", id: order.id })));
@@ -125,18 +130,43 @@ class PlannerLoop {
       case "connect":
         return this.listen(this.#gateway = order.port);
       case "count cpu":
-        if (this.#setup.cpu !== undefined) this.#governor = new CpuGovernor(this.#setup.cpu, now(), cpuTimeMs());
+        if (this.#setup.cpu === undefined) return;
+        this.#governor = new CpuGovernor(this.#setup.cpu, now(), cpuTimeMs());
+        this.#scanGovernor = new CpuGovernor(this.#setup.cpu / 2, now(), this.#scheduler.scanMs);
     }
+  }
+
+  #sense(id: number, scan: Scan | undefined): void {
+    const acknowledge = this.#acknowledge(id);
+    this.#scheduler.alter(
+      (airspace) =>
+        scan ? airspace.prepareScan(scan, airspace.revision + 1) : airspace.prepareClearScans(airspace.revision + 1),
+      (outcome) => {
+        release(scan?.points);
+        acknowledge(outcome);
+      },
+    );
+  }
+
+  #acknowledge(id: number): Settle<void> {
+    return this.#answer(id, () => {
+      const { revision, sensed: { counts } } = this.#scheduler.airspace;
+      return { kind: "changed", id, revision, counts };
+    });
   }
 
   #useGraph({ sealed: [{ graph, links, keepOuts }], terms }: SupervisorOrder & { kind: "use graph" }): void {
     const { pools, fenceRefusal, cellCount, edgeCount } = terms;
     const stored = { cellCount, edgeCount, load: () => this.#loadPaperCells() };
     const airspace = new Airspace({ ...graph, stored }, links, pools.spareCells, fenceRefusal);
-    const settle = ({ failure }: { failure?: Failure }): void => report({ kind: "graph tried", failure });
+    if (pools.sensing) airspace.limitSensing(pools.sensing);
+    const settle: Settle<{ keptSensed: boolean }> = (outcome) => {
+      if (!outcome.failure && !outcome.value.keptSensed) this.#reply({ kind: "scans lost" });
+      report({ kind: "graph tried", failure: outcome.failure });
+    };
     if (this.#scheduler) return this.#scheduler.useAirspace(airspace, pools, settle, keepOuts);
     warmUpPlanning(this.#scheduler = makeScheduler(airspace, pools, now, this.#outcomes), now);
-    settle({});
+    report({ kind: "graph tried" });
   }
 
   #shareMemory({ kind, pools }: SupervisorOrder & { kind: "lend memory" | "take memory back" }): void {
@@ -171,10 +201,12 @@ class PlannerLoop {
     const { signals } = this.#setup, scheduler = this.#scheduler;
     Atomics.add(signals, Signal.heartbeat, 1);
     while (!scheduler.isIdle) {
-      const began = now(), hasRun = scheduler.takeTurn(this.#allowance());
+      const began = now(), scansMayBorrow = this.#scanGovernor?.allowance(began, scheduler.scanMs) === "everything";
+      const hasRun = scheduler.takeTurn(this.#allowance(), scansMayBorrow);
       if (now() - began > STALL_MS) scheduler.expectStallsUntil(now() + STALLS_LAST_MS);
       if (!hasRun && !scheduler.isIdle) {
-        const sleepMs = Math.min(this.#governor!.waitMs, scheduler.nextDue - now(), MAX_SLEEP_MS);
+        const scansWaitMs = scansMayBorrow ? Infinity : this.#scanGovernor!.waitMs;
+        const sleepMs = Math.min(this.#governor!.waitMs, scansWaitMs, scheduler.nextDue - now(), MAX_SLEEP_MS);
         Atomics.wait(signals, Signal.doorbell, this.#received, Math.max(sleepMs, 0));
       }
       Atomics.add(signals, Signal.heartbeat, 1);

@@ -39,6 +39,7 @@ export class ServedGraph {
   readonly summary: GraphSummary;
   readonly terms: GraphTerms;
   readonly largeBodyRefusal: string | undefined;
+  readonly scanRefusal: string | undefined;
   /** In metres. */
   readonly freePoint: Point;
   readonly #size: GraphSize;
@@ -85,6 +86,7 @@ export class ServedGraph {
       if (!budget.fits) throw refusalOf(this.#size);
       this.terms = { pools, fenceRefusal, cellCount: paper.freeCells, edgeCount: paper.edges };
       this.largeBodyRefusal = budget.largeBodyRefusal;
+      this.scanRefusal = budget.scanRefusal;
       const linked = this.#link(graph);
       this.summary = summariseLeanPart(linked.graph, linked.links.components.subarray(0, this.#size.cells), paper);
       this.#linked = { ...linked, graph: withoutFreeUnknown(linked.graph) };

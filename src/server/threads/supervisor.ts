@@ -183,8 +183,8 @@ export class Supervisor {
   }
 
   #sendDescription(): void {
-    const { summary, largeBodyRefusal } = this.#served;
-    this.#gateway.send({ kind: "describe", summary, largeBodyRefusal });
+    const { summary, largeBodyRefusal, scanRefusal } = this.#served;
+    this.#gateway.send({ kind: "describe", summary, largeBodyRefusal, scanRefusal });
   }
 
   async #describe(): Promise<void> {
