@@ -11,7 +11,7 @@ import { type Outcomes, type Scheduler, type Settle } from "../../scheduling/sch
 import { warmUpCutting, warmUpPlanning } from "../../library/warm-up.ts";
 import { validatePath } from "../../planning/request/validation.ts";
 import type { PaperCells } from "../../graph/cell-graph.ts";
-import { type Failure, fromFailure } from "../../support/errors.ts";
+import { fromFailure } from "../../support/errors.ts";
 import { release } from "../../support/release.ts";
 import type { Sliced } from "../../support/sliced.ts";
 import { MAX_SENSED_BOXES, WRAP_UP_MS } from "../limits.ts";
