@@ -70,8 +70,7 @@ function oldestFormatFor(graph: CellGraph): number {
  * @throws CellpathError `invalid_graph` if the file is foreign, truncated, newer, damaged or inconsistent.
  */
 export function decodeGraph(bytes: Uint8Array, path: string): CellGraph {
-  const read = (at: number, into: Uint8Array): Uint8Array => (into.set(bytes.subarray(at, at + into.length)), into);
-  return readWholeGraph(new GraphReader({ size: bytes.length, read }, path));
+  return readWholeGraph(GraphReader.ofBytes(bytes, path));
 }
 
 function readWholeGraph(reader: GraphReader): CellGraph {

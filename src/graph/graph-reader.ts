@@ -151,6 +151,11 @@ export class GraphReader implements Disposable {
     }
   }
 
+  static ofBytes(bytes: Uint8Array, path: string): GraphReader {
+    const read = (at: number, into: Uint8Array): Uint8Array => (into.set(bytes.subarray(at, at + into.length)), into);
+    return new GraphReader({ size: bytes.length, read }, path);
+  }
+
   bytesOf(name: ArrayName): number {
     return this.#extents[name]?.length ?? 0;
   }

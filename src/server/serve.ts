@@ -1,4 +1,5 @@
 import { CellpathError } from "../support/errors.ts";
+import { type EmptyMap, encodeEmptyGraph } from "./empty-map.ts";
 import { readSettings, type ServeOptions } from "./settings.ts";
 import { Supervisor } from "./threads/supervisor.ts";
 
@@ -32,6 +33,15 @@ export async function serve(graphPath: string, options: ServeOptions = {}): Prom
       "serve takes the path of a graph file. Write a graph to one with saveGraph.",
     );
   }
-  const supervisor = new Supervisor(graphPath, readSettings(options)), url = await supervisor.start();
+  return await start(graphPath, options);
+}
+
+/** The same for a map that has nothing in it yet. */
+export async function serveEmpty(map: EmptyMap, options: ServeOptions): Promise<Service> {
+  return await start(encodeEmptyGraph(map), options);
+}
+
+async function start(graph: string | Uint8Array, options: ServeOptions): Promise<Service> {
+  const supervisor = new Supervisor(graph, readSettings(options)), url = await supervisor.start();
   return { url, finished: supervisor.finished, reload: () => supervisor.reload(), stop: () => supervisor.stop() };
 }

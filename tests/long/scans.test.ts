@@ -2,11 +2,14 @@
 import assert from "node:assert/strict";
 import { Agent, request } from "node:http";
 import { buildGraph, saveGraph, serve } from "../../mod.ts";
+import { encodeGraph } from "../../src/graph/graph-file.ts";
+import { encodeEmptyGraph } from "../../src/server/empty-map.ts";
 import { CRASH, plannerEntry } from "../helpers/faults.ts";
 import { withFolder } from "../helpers/folder.ts";
 import { call, isValid } from "../helpers/obstacle-client.ts";
 import {
   assertFailure,
+  cellpath,
   exchange,
   head,
   launch,
@@ -155,9 +158,28 @@ Deno.test("after the planner is replaced, plans are refused until the loss is ac
     assert.ok(revision > 0 && (await plan(url, QUICK)).revision >= revision);
   }, { plannerEntry, memoryMb: 160 }));
 
+const EMPTY = ["--empty", "0,0,0,40,40,10", "--resolution", "0.5", "--clearance", "0.5"];
+
+Deno.test("an empty map is the graph that a build of an empty world gives, and bad flags are named", async () => {
+  const sizes = { resolution: 0.3, clearance: 0.5, verticalClearance: 0.2 };
+  const world = { bounds: { extents: [-4, 40, 0, 40.1, 1, 10] }, blocks: [] };
+  assert.deepEqual(
+    encodeEmptyGraph({ empty: { min: [-4, 0, 1], max: [40, 40.1, 10] }, ...sizes }),
+    encodeGraph(await buildGraph(world, { ...sizes, lean: true })),
+  );
+  const refusals = [
+    [EMPTY.slice(0, 4), /--clearance is missing/],
+    [EMPTY.with(1, "0,0,9,40,40,1"), /--empty must be a low corner/],
+    [EMPTY.with(5, "500"), /clearance is more than 100 voxels/],
+    [["a.cellgraph", ...EMPTY], /not both/],
+    [["a.cellgraph", "--clearance", "1"], /Give them to build/],
+  ];
+  for (const [flags, message] of refusals) assert.match((await cellpath("serve", ...flags)).stderr, message);
+});
+
 Deno.test("after kill -9, a state file keeps the revision from falling and tells of the loss", () =>
-  withField(async ({ graph, state }) => {
-    const start = () => launch(["serve", graph, "--listen", "127.0.0.1:0", "--state", state]);
+  withField(async ({ state }) => {
+    const start = () => launch(["serve", ...EMPTY, "--listen", "127.0.0.1:0", "--state", state]);
     using first = start();
     let url = await first.listening(), revision;
     for (const x of [20, 15, 10]) ({ revision } = await scan(url, AT_START, wallAt(x)));

@@ -51,8 +51,9 @@ export class ServedGraph {
   readonly #paperCopy: PaperCells | null;
 
   /** @throws CellpathError `too_large`, where possible before the arrays are read, `file_error` or `invalid_graph`. */
-  static async load(path: string, memoryMb: number, inService?: InService): Promise<ServedGraph> {
-    const reader = await GraphReader.open(path), replaced = inService && inService.served.#size;
+  static async load(file: string | Uint8Array, memoryMb: number, inService?: InService): Promise<ServedGraph> {
+    const reader = typeof file === "string" ? await GraphReader.open(file) : GraphReader.ofBytes(file, "the map");
+    const replaced = inService && inService.served.#size;
     try {
       const isTight = replaced && !new MemoryBudget(memoryMb, sizeIn(reader), replaced).fits;
       const loan = isTight ? await inService.borrowMemory() : undefined;

@@ -37,7 +37,8 @@ export class Supervisor {
   /** Settles once every thread has ended. Rejects if the service could not go on. */
   readonly finished: Promise<void>;
 
-  readonly #path: string;
+  /** A graph file's path, or its bytes. */
+  readonly #file: string | Uint8Array;
   readonly #settings: Settings;
   readonly #plannerEntry: string | undefined;
   #gateway!: ChildThread<GatewayOrder, GatewayReport>;
@@ -51,8 +52,8 @@ export class Supervisor {
   #cause: CellpathError | undefined;
 
   /** `plannerEntry` is for tests, which run the planner thread with a fault added. */
-  constructor(path: string, settings: Settings, plannerEntry?: string) {
-    this.#path = path;
+  constructor(file: string | Uint8Array, settings: Settings, plannerEntry?: string) {
+    this.#file = file;
     this.#settings = settings;
     this.#plannerEntry = plannerEntry;
     this.finished = this.#end.promise;
@@ -63,7 +64,7 @@ export class Supervisor {
   /** Gives the address once the service is warm and listening. */
   async start(): Promise<string> {
     try {
-      this.#served = await ServedGraph.load(this.#path, this.#settings.memoryMb);
+      this.#served = await ServedGraph.load(this.#file, this.#settings.memoryMb);
       await this.#putPlannerInService();
       this.#gateway.send({ kind: "listen", freePoint: this.#served.freePoint });
       const report = await this.#gateway.waitFor(({ kind }) => kind === "listening" || kind === "failed");
@@ -98,7 +99,7 @@ export class Supervisor {
       };
       try {
         trimHeap();
-        next = await ServedGraph.load(this.#path, memoryMb, { served: this.#served, borrowMemory });
+        next = await ServedGraph.load(this.#file, memoryMb, { served: this.#served, borrowMemory });
         this.#refuseIfStopping();
         const isMoving = !isSamePlace(next.summary.georeference, this.#served.summary.georeference);
         this.#sendGraph(next, isMoving ? await this.#moveObstaclesTo(next) : undefined);
@@ -118,7 +119,7 @@ export class Supervisor {
         await this.#describe();
       }
       this.#refuseIfStopping();
-      this.#note("reloaded", `Serving ${quotePath(this.#path)} anew.`);
+      this.#note("reloaded", `Serving ${typeof this.#file === "string" ? quotePath(this.#file) : "the map"} anew.`);
     });
   }
 
