@@ -56,7 +56,7 @@ export class FreeSpace {
   readonly capacity: number;
   readonly cells: Boxes;
   /** Of the graph's own cells. */
-  readonly landmarks: Landmarks | undefined;
+  landmarks: Landmarks | undefined;
   readonly faceStart: Uint32Array;
   neighbours: Uint32Array;
   /** Cells with the same number are connected. */

@@ -1,23 +1,32 @@
-import { boxCount, sharedFace } from "../geometry/boxes.ts";
+import { boxCount, type Boxes } from "../geometry/boxes.ts";
 import type { Region } from "../geometry/regions.ts";
 import { FACE_STRIDE } from "../graph/adjacency.ts";
 import { OVERLAPPING, TOUCHING } from "../graph/box-index.ts";
 import { release } from "../support/release.ts";
 import type { Sliced } from "../support/sliced.ts";
 import { FreeSpace, type Links, NEIGHBOURS_PER_SPARE_CELL, type OnboardGraph } from "./free-space.ts";
-import { relabelComponents } from "./cutting/components.ts";
+import { Opening } from "./cutting/block-cutter.ts";
+import { NO_LABEL, relabelComponents } from "./cutting/components.ts";
+import { keepPieces } from "./cutting/kept-pieces.ts";
+import { Linker } from "./cutting/linker.ts";
 import {
   type CutTree,
   FILLED,
   forEachPiece,
   forEachTouching,
+  type Leaf,
   LeafChanges,
+  NO_NUMBER,
   recut,
+  touch,
   type TreeSize,
 } from "./cutting/cut-tree.ts";
 import type { Cutter } from "./cutting/cutter.ts";
 
 const CELLS_PER_SLICE = 16, CUTTERS_PER_SLICE = 1024;
+
+/** So many new pieces of a leaf look for their old neighbours together. */
+const PIECES_PER_GROUP = 512;
 
 /** The heap that the trees may take: so much for each spare cell, or a least amount. Past its cap a thread is ended. */
 const LEAST_TREE_BYTES = 3 * 2 ** 20, TREE_BYTES_PER_CELL = 48;
@@ -29,9 +38,23 @@ export const SPARE_CELL_BYTES = 430;
 export interface Recut {
   /** By the graph's cell: its new tree, or null if it is whole again. */
   readonly trees: ReadonlyMap<number, CutTree | null>;
-  readonly changes: LeafChanges;
+  /** The tree of every opening. */
+  readonly openings: ReadonlyMap<Cutter, CutTree>;
+  /** The leaves that are new, and the numbers of the pieces that end. */
+  readonly leaves: readonly Leaf[];
+  readonly ended: number[];
   readonly cutters: readonly Cutter[];
   readonly treeSize: TreeSize;
+  /** False if the cutters changed only where they leave no trace. */
+  readonly changesCells: boolean;
+}
+
+/** A change that is being worked out. `all` and `added` leave the openings out. */
+interface Edit {
+  readonly all: readonly Cutter[];
+  readonly added: readonly Cutter[];
+  readonly gone: ReadonlySet<Cutter>;
+  readonly changes: LeafChanges;
 }
 
 /**
@@ -52,12 +75,15 @@ export class LiveSpace extends FreeSpace {
   /** Spare numbers from here on have never been used, and those in `#freed` are no longer. */
   #unused: number;
   #freed: number[] = [];
-  #neighboursUsed: number;
+  #openings: ReadonlyMap<Cutter, CutTree> = new Map();
+  #unusedLabel: number;
+  readonly #linker: Linker;
+  readonly #builtLandmarks: FreeSpace["landmarks"];
 
   /** Takes the links over if they have room for just these spare cells. Those of another space it always copies. */
   constructor(graph: OnboardGraph, links: Links, spareCells: number) {
     const count = boxCount(graph.searchCells), capacity = count + spareCells, isShared = links instanceof LiveSpace;
-    const used = isShared ? links.#neighboursUsed : links.faceStart[FACE_STRIDE * count - 1] ?? 0;
+    const used = isShared ? links.#linker.used : links.faceStart[FACE_STRIDE * count - 1] ?? 0;
     const isReady = !isShared && boxCount(links.cells) === capacity;
     super(
       graph,
@@ -69,13 +95,14 @@ export class LiveSpace extends FreeSpace {
       },
     );
     this.#isCut = new Uint8Array(count);
-    this.#unused = count;
-    this.#neighboursUsed = used;
+    this.#unused = this.#unusedLabel = count;
+    this.#linker = new Linker(this, used);
+    this.#builtLandmarks = graph.landmarks;
   }
 
-  /** Whether any cutter blocks any of the graph's cells. */
+  /** Whether any cutter blocks any of the graph's cells, or adds to them. */
   get isCut(): boolean {
-    return this.#trees.size > 0;
+    return this.#trees.size + this.#openings.size > 0;
   }
 
   get cutters(): readonly Cutter[] {
@@ -103,12 +130,18 @@ export class LiveSpace extends FreeSpace {
       if (this.#isCut[cell]) forEachPiece(this.#treeOf(cell), region, visit);
       else visit(cell);
     });
+    for (const tree of this.#openings.values()) if (region.meets(tree.box, 0)) forEachPiece(tree, region, visit);
   }
 
   /** Becomes the same as another space on the same graph and of the same size. */
   copy(other: LiveSpace): void {
-    const unused = this.#unused = other.#unused, used = this.#neighboursUsed = other.#neighboursUsed;
-    if (this.neighbours.length < used) this.#replaceNeighbours(new Uint32Array(other.neighbours.length));
+    const unused = other.#unused, used = this.#linker.used = other.#linker.used;
+    if (this.neighbours.length < used) this.#linker.replaceNeighbours(new Uint32Array(other.neighbours.length));
+    this.faceStart.fill(0, FACE_STRIDE * unused, FACE_STRIDE * this.#unused);
+    this.#unused = unused;
+    this.#unusedLabel = other.#unusedLabel;
+    this.#openings = other.#openings;
+    this.landmarks = other.landmarks;
     this.neighbours.set(other.neighbours.subarray(0, used));
     this.cells.set(other.cells.subarray(0, 6 * unused));
     this.faceStart.set(other.faceStart.subarray(0, FACE_STRIDE * unused));
@@ -126,58 +159,49 @@ export class LiveSpace extends FreeSpace {
    * @throws CellpathError `too_large` if they need more.
    */
   *prepare(added: readonly Cutter[], removed: readonly Cutter[], share = 1): Sliced<Recut> {
-    const gone = new Set(removed), trees = new Map<number, CutTree | null>(), most = this.#mostTreeSize;
+    const gone = new Set(removed), most = this.#mostTreeSize;
     const changes = new LeafChanges({ pieces: share * most.pieces, bytes: share * most.bytes });
-    const stays = (cutter: Cutter): boolean => !gone.has(cutter), all = [...this.#cutters.filter(stays), ...added];
-    let work = 0;
-    for (const cell of yield* this.#cellsUnder([...removed, ...added])) {
-      const old = this.#isCut[cell] ? this.#treeOf(cell) : undefined, box = this.cells.subarray(6 * cell, 6 * cell + 6);
-      if (old === FILLED && removed.length === 0) continue;
-      const unknown = old === FILLED ? all : added;
-      const cutters = [...old?.cutters.filter(stays) ?? [], ...unknown.filter((cutter) => cutter.blocks(box))];
-      if (cutters.length === 0) changes.end(old);
-      const tree = cutters.length === 0 ? undefined : yield* recut(old, box, cutters, changes);
-      if (tree !== old) trees.set(cell, tree ?? null);
-      if ((work += unknown.length + CUTTERS_PER_SLICE / CELLS_PER_SLICE) < CUTTERS_PER_SLICE) continue;
-      work = 0;
-      yield;
-    }
+    const cutters = [...this.#cutters.filter((cutter) => !gone.has(cutter)), ...added];
+    const edit = { all: cutters.filter(isBlocking), added: added.filter(isBlocking), gone, changes };
+    const trees = yield* this.#recutCells(edit), openings = yield* this.#recutOpenings(cutters, edit);
     const after = (key: keyof TreeSize): number => this.#treeSize[key] - changes.lost[key] + changes.gained[key];
     const treeSize = { pieces: after("pieces"), bytes: after("bytes") };
     changes.refuseOver(treeSize);
-    return { trees, changes, cutters: all, treeSize };
+    const { ended, newCount } = yield* keepPieces(this.cells, changes);
+    let changesCells = ended.length + newCount > 0;
+    for (const [cell, tree] of trees) changesCells ||= !tree || !this.#isCut[cell];
+    return { trees, openings, leaves: changes.made, ended, cutters, treeSize, changesCells };
   }
 
-  /** Makes the change that was prepared last. Until it has ended, nothing may use this space. */
-  *commit({ trees, changes, cutters, treeSize }: Recut): Sliced<void> {
-    const ended = changes.ended.flatMap(({ numbers }) => numbers), made: number[] = [];
+  /** Makes the change that was prepared last. Until it has ended, nothing may use this space if it changes cells. */
+  *commit({ trees, openings, leaves, ended, cutters, treeSize, changesCells }: Recut): Sliced<void> {
+    const made: number[] = [], groupEnds: number[] = [];
     this.#cutters = cutters;
     this.#treeSize = treeSize;
+    this.#openings = openings;
+    // Distances from the landmarks know nothing of the ways that have opened.
+    this.landmarks = openings.size === 0 ? this.#builtLandmarks : undefined;
+    for (const cell of ended) this.#freed.push(cell);
     let looked = 0;
     for (const [cell, tree] of trees) {
       if (tree && tree !== FILLED) this.#trees.set(cell, tree);
       else this.#trees.delete(cell);
-      if (!tree) made.push(cell);
+      if (!tree) groupEnds.push(made.push(cell));
       else if (!this.#isCut[cell]) ended.push(cell);
       this.#isCut[cell] = tree ? 1 : 0;
       if (looked++ % (16 * CELLS_PER_SLICE) === 0) yield;
     }
-    const oldLabels = new Set<number>();
-    for (const cell of ended) oldLabels.add(this.components[cell]);
-    const border = yield* this.#unlink(ended);
-    for (const { pieces, numbers } of changes.made) {
-      for (let at = 0; at < pieces.length; at += 6) {
-        const cell = numbers[at / 6] = this.#freed.pop() ?? this.#unused++;
-        for (let i = 0; i < 6; i++) this.cells[6 * cell + i] = pieces[at + i];
-        for (let i = 0; i < FACE_STRIDE; i++) this.faceStart[FACE_STRIDE * cell + i] = 0;
-        if (made.push(cell) % (16 * CELLS_PER_SLICE) === 0) yield;
+    if (!changesCells) return;
+    yield* this.#linker.unlink(ended);
+    for (const leaf of leaves) {
+      for (let first = 0; first < leaf.numbers.length; first += PIECES_PER_GROUP) {
+        this.#number(leaf, first, made);
+        if (made.length > (groupEnds.at(-1) ?? 0) && groupEnds.push(made.length) % CELLS_PER_SLICE === 0) yield;
       }
     }
-    yield* this.#link(made, border);
-    for (const cell of made) border.delete(cell);
-    yield* this.#link([...border]);
-    for (const cell of border) oldLabels.add(this.components[cell]);
-    yield* relabelComponents(this, this.#unused, { made, border, oldLabels });
+    for (const cell of made) this.components[cell] = NO_LABEL;
+    const patch = yield* this.#linker.link(made, groupEnds, (box, visit) => this.#forEachTouching(box, visit));
+    this.#unusedLabel = yield* relabelComponents(this, patch, this.#unusedLabel);
   }
 
   override dispose(): void {
@@ -194,6 +218,35 @@ export class LiveSpace extends FreeSpace {
     return this.#trees.get(cutCell) ?? FILLED;
   }
 
+  *#recutCells({ all, added, gone, changes }: Edit): Sliced<Map<number, CutTree | null>> {
+    const trees = new Map<number, CutTree | null>();
+    let work = 0;
+    for (const cell of yield* this.#cellsUnder([...gone.values().filter(isBlocking), ...added])) {
+      const old = this.#isCut[cell] ? this.#treeOf(cell) : undefined, box = this.cells.subarray(6 * cell, 6 * cell + 6);
+      if (old === FILLED && gone.size === 0) continue;
+      const unknown = old === FILLED ? all : added;
+      const cutters = [...old?.cutters.filter((it) => !gone.has(it)) ?? [], ...unknown.filter((it) => it.blocks(box))];
+      if (cutters.length === 0) changes.end(old);
+      const tree = cutters.length === 0 ? undefined : yield* recut(old, box, cutters, changes);
+      if (tree !== old) trees.set(cell, tree ?? null);
+      if ((work += unknown.length + CUTTERS_PER_SLICE / CELLS_PER_SLICE) < CUTTERS_PER_SLICE) continue;
+      work = 0;
+      yield;
+    }
+    return trees;
+  }
+
+  *#recutOpenings(cutters: readonly Cutter[], { all, gone, changes }: Edit): Sliced<Map<Cutter, CutTree>> {
+    const trees = new Map<Cutter, CutTree>();
+    for (const cutter of gone) changes.end(this.#openings.get(cutter));
+    for (const opening of cutters.filter((cutter) => !isBlocking(cutter))) {
+      const box = Uint16Array.from(opening.hull), blocking = all.filter((cutter) => cutter.blocks(box));
+      trees.set(opening, yield* recut(this.#openings.get(opening), box, [opening, ...blocking], changes));
+      yield;
+    }
+    return trees;
+  }
+
   /** The graph's own cells that overlap a cutter's hull. */
   *#cellsUnder(cutters: readonly Cutter[]): Sliced<number[]> {
     const cells: number[] = [], isListed = new Uint8Array(this.cellCount), probe = new Uint16Array(6);
@@ -208,66 +261,28 @@ export class LiveSpace extends FreeSpace {
     return cells;
   }
 
-  /** Takes cells out of use, and gives the other cells that were their neighbours. */
-  *#unlink(cells: readonly number[]): Sliced<Set<number>> {
-    const { faceStart, neighbours } = this, border = new Set<number>(), isEnded = new Uint8Array(this.#unused);
-    for (const cell of cells) isEnded[cell] = 1;
-    for (const [i, cell] of cells.entries()) {
-      const slot = FACE_STRIDE * cell;
-      for (let edge = faceStart[slot]; edge < faceStart[slot + 6]; edge++) {
-        if (!isEnded[neighbours[edge]]) border.add(neighbours[edge]);
-      }
-      faceStart.fill(0, slot, slot + FACE_STRIDE);
-      if (cell >= this.cellCount) this.#freed.push(cell);
-      if (i % (16 * CELLS_PER_SLICE) === 0) yield;
-    }
-    release(isEnded);
-    return border;
-  }
-
-  /** Finds cells' neighbours anew, in the order of a fresh graph, and adds them to `found`. */
-  *#link(cells: readonly number[], found?: Set<number>): Sliced<void> {
-    const touching: number[] = [], faces: number[] = [];
-    let cell = 0, count = 0;
-    const keepIfShared = (other: number): void => {
-      const face = sharedFace(this.cells, cell, other);
-      if (face >= 0) touching[count] = other, faces[count++] = face;
-    };
-    const lookInto = (near: number): void =>
-      this.#isCut[near] ? forEachTouching(this.#treeOf(near), this.cells, 6 * cell, keepIfShared) : keepIfShared(near);
-    for (let i = 0; i < cells.length; i++) {
-      cell = cells[i], count = 0;
-      this.index.someNear(this.cells, 6 * cell, TOUCHING, 0, lookInto);
-      if (this.#neighboursUsed + count > this.neighbours.length) this.#compact(count);
-      const { faceStart, neighbours } = this;
-      for (let face = 0; face <= 6; face++) {
-        faceStart[FACE_STRIDE * cell + face] = this.#neighboursUsed;
-        for (let j = 0; j < count; j++) if (faces[j] === face) neighbours[this.#neighboursUsed++] = touching[j];
-      }
-      if (found) { for (let j = 0; j < count; j++) found.add(touching[j]); }
-      if (i % CELLS_PER_SLICE === 0) yield;
+  /** Gives numbers to a group of a leaf's pieces that have none, and adds them to `made`. */
+  #number({ pieces, numbers }: Leaf, first: number, made: number[]): void {
+    for (let piece = first, end = Math.min(first + PIECES_PER_GROUP, numbers.length); piece < end; piece++) {
+      if (numbers[piece] !== NO_NUMBER) continue;
+      const cell = numbers[piece] = this.#freed.pop() ?? this.#unused++;
+      for (let i = 0; i < 6; i++) this.cells[6 * cell + i] = pieces[6 * piece + i];
+      for (let i = 0; i < FACE_STRIDE; i++) this.faceStart[FACE_STRIDE * cell + i] = 0;
+      made.push(cell);
     }
   }
 
-  /** A cell's new neighbours go at the end of the list. When that is full, this squeezes the old ones out. */
-  #compact(needed: number): void {
-    const { faceStart, neighbours: old } = this, slots = FACE_STRIDE * this.#unused;
-    for (let slot = 0; slot < slots; slot += FACE_STRIDE) needed += faceStart[slot + 6] - faceStart[slot];
-    const kept = new Uint32Array(Math.max(old.length, Math.ceil(1.25 * needed)));
-    let used = 0;
-    for (let slot = 0; slot < slots; slot += FACE_STRIDE) {
-      const first = faceStart[slot], end = faceStart[slot + 6];
-      for (let face = 0; face <= 6; face++) faceStart[slot + face] += used - first;
-      for (let edge = first; edge < end; edge++) kept[used++] = old[edge];
-    }
-    this.#neighboursUsed = used;
-    this.#replaceNeighbours(kept);
+  #forEachTouching(box: Boxes, visit: (cell: number) => void): void {
+    this.index.someNear(box, 0, TOUCHING, 0, (near) => {
+      if (this.#isCut[near]) forEachTouching(this.#treeOf(near), box, 0, visit);
+      else visit(near);
+    });
+    for (const tree of this.#openings.values()) if (touch(tree.box, 0, box, 0)) forEachTouching(tree, box, 0, visit);
   }
+}
 
-  #replaceNeighbours(neighbours: Uint32Array): void {
-    release(this.neighbours);
-    this.neighbours = neighbours;
-  }
+function isBlocking(cutter: Cutter): boolean {
+  return !(cutter instanceof Opening);
 }
 
 function filled<Values extends Uint16Array | Uint32Array>(target: Values, source: Values, count: number): Values {

@@ -53,3 +53,9 @@ export class BlockCutter extends Cutter {
     return false;
   }
 }
+
+/**
+ * Adds space where the graph has no cell: the voxels of its hull that it does not block. It cuts nothing else, and the
+ * other cutters cut what it adds.
+ */
+export class Opening extends BlockCutter {}

@@ -1,52 +1,130 @@
 import { FACE_STRIDE } from "../../graph/adjacency.ts";
+import { release } from "../../support/release.ts";
 import type { Sliced } from "../../support/sliced.ts";
 import type { FreeSpace } from "../free-space.ts";
 
-const NO_LABEL = 0xffff_ffff;
+/** The component of a cell that was just made. */
+export const NO_LABEL = 0xffff_ffff;
+
+/** Once labels have come this far, every cell is labelled anew and they start again. */
+const LAST_LABEL = 0xf000_0000;
+
 const CELLS_PER_SLICE = 1024;
 
-/** Where cells were re-cut. */
-export interface Patch {
-  readonly made: readonly number[];
-  /** The cells that stayed, and are or were neighbours of those that came or went. */
-  readonly border: ReadonlySet<number>;
-  /** The components of the border and of the cells that went. */
-  readonly oldLabels: ReadonlySet<number>;
-}
-
 /**
- * Brings the components up to date. If the patch lay in one component and is connected within itself, any path that
- * crossed it still can, and nothing else changes. Otherwise every cell below `end` is labelled anew.
+ * Brings the components up to date after a change. `patch` has the new cells and those whose neighbours changed, and no
+ * cell has a label from `unusedLabel` on. Gives the next such label.
+ *
+ * A flood starts from every cell of the patch, and floods that meet are one. One that ends is a whole component. When
+ * only one still runs, it is connected to all the rest, so the work does not depend on the size of the map.
  */
-export function* relabelComponents(space: FreeSpace, end: number, { made, border, oldLabels }: Patch): Sliced<void> {
-  const { components } = space, patch = [...made, ...border], [label] = oldLabels;
-  if (patch.length === 0) return;
-  if (oldLabels.size === 1) {
-    for (const cell of patch) components[cell] = NO_LABEL;
-    if ((yield* spread(space, patch[0], label)) === patch.length) return;
-  }
-  components.fill(NO_LABEL, 0, end);
-  for (let cell = 0; cell < end; cell++) {
-    if (components[cell] !== NO_LABEL) continue;
-    // Cells that are out of use have no neighbours, and may be many.
-    if (space.faceStart[FACE_STRIDE * cell] === space.faceStart[FACE_STRIDE * cell + 6]) components[cell] = cell;
-    else yield* spread(space, cell, cell);
-  }
+export function* relabelComponents(space: FreeSpace, patch: readonly number[], unusedLabel: number): Sliced<number> {
+  if (unusedLabel > LAST_LABEL) return yield* relabelAll(space);
+  const floods = new Floods(space, patch);
+  while (floods.advance()) yield;
+  const label = floods.label(unusedLabel);
+  while (floods.spread(label)) yield;
+  floods.dispose();
+  return floods.unusedLabel;
 }
 
-/** Labels the unlabelled cells that connect to one through other such, and counts them. */
-function* spread({ components, faceStart, neighbours }: FreeSpace, first: number, label: number): Sliced<number> {
-  const waiting = [first];
-  components[first] = label;
-  let count = 0;
-  while (waiting.length > 0) {
-    const slot = FACE_STRIDE * waiting.pop()!;
-    for (let edge = faceStart[slot]; edge < faceStart[slot + 6]; edge++) {
-      if (components[neighbours[edge]] !== NO_LABEL) continue;
-      components[neighbours[edge]] = label;
-      waiting.push(neighbours[edge]);
-    }
-    if (++count % CELLS_PER_SLICE === 0) yield;
+function relabelAll(space: FreeSpace): Sliced<number> {
+  space.components.fill(NO_LABEL);
+  return relabelComponents(space, Array.from(space.components.keys()), 0);
+}
+
+class Floods {
+  unusedLabel = 0;
+  readonly #space: FreeSpace;
+  /** The cells that were reached. Those before `#head` have had their neighbours looked at. */
+  readonly #queue: Uint32Array;
+  #head = 0;
+  #tail: number;
+  /** Per cell, the flood that reached it. They count from 1. */
+  readonly #floodOf: Int32Array;
+  /** Per flood: the one that it joined or else itself, and how many of its cells are yet to be looked at. */
+  readonly #joined: Int32Array;
+  readonly #waiting: Int32Array;
+  #running: number;
+
+  constructor(space: FreeSpace, patch: readonly number[]) {
+    this.#space = space;
+    this.#queue = new Uint32Array(space.capacity);
+    this.#floodOf = new Int32Array(space.capacity);
+    this.#joined = new Int32Array(patch.length + 1);
+    this.#waiting = new Int32Array(patch.length + 1).fill(1);
+    this.#running = this.#tail = patch.length;
+    for (let i = 0; i < patch.length; i++) this.#floodOf[this.#queue[i] = patch[i]] = this.#joined[i + 1] = i + 1;
   }
-  return count;
+
+  /** Says whether more than one flood still runs. */
+  advance(): boolean {
+    const { faceStart, neighbours } = this.#space,
+      queue = this.#queue,
+      floodOf = this.#floodOf,
+      waiting = this.#waiting;
+    let head = this.#head, tail = this.#tail, running = this.#running;
+    for (const end = head + CELLS_PER_SLICE; head < end && running > 1; head++) {
+      const slot = FACE_STRIDE * queue[head];
+      let flood = this.#find(floodOf[queue[head]]);
+      for (let edge = faceStart[slot], last = faceStart[slot + 6]; edge < last; edge++) {
+        const next = neighbours[edge];
+        if (floodOf[next] === 0) {
+          floodOf[queue[tail++] = next] = flood;
+          waiting[flood]++;
+        } else if (floodOf[next] !== flood) {
+          const other = floodOf[next] = this.#find(floodOf[next]);
+          if (other === flood) continue;
+          const larger = waiting[other] > waiting[flood] ? other : flood;
+          waiting[larger] = waiting[flood] + waiting[other];
+          flood = this.#joined[flood] = this.#joined[other] = larger;
+          running--;
+        }
+      }
+      if (--waiting[flood] === 0) running--;
+    }
+    this.#head = head, this.#tail = tail, this.#running = running;
+    return running > 1;
+  }
+
+  /** Gives each flood that ended a new label. The other takes that of the furthest old cell in it, which this gives. */
+  label(unusedLabel: number): number {
+    const { components } = this.#space, queue = this.#queue, floodOf = this.#floodOf, waiting = this.#waiting;
+    let label = NO_LABEL, ended = 0;
+    for (let i = this.#tail - 1; i >= 0 && label === NO_LABEL; i--) {
+      if (waiting[this.#find(floodOf[queue[i]])] > 0) label = components[queue[i]];
+    }
+    if (label === NO_LABEL) label = unusedLabel++;
+    for (let i = 0; i < this.#tail; i++) {
+      const flood = this.#find(floodOf[queue[i]]);
+      if (waiting[flood] === 0) waiting[flood] = -++ended;
+      components[queue[i]] = waiting[flood] > 0 ? label : unusedLabel - waiting[flood] - 1;
+    }
+    this.unusedLabel = unusedLabel + ended;
+    return label;
+  }
+
+  /** Carries the label into the components that the change has joined to its own. Says whether there is more to do. */
+  spread(label: number): boolean {
+    const { components, faceStart, neighbours } = this.#space, queue = this.#queue;
+    let head = this.#head, tail = this.#tail;
+    for (const end = head + CELLS_PER_SLICE; head < end && head < tail; head++) {
+      const slot = FACE_STRIDE * queue[head];
+      for (let edge = faceStart[slot], last = faceStart[slot + 6]; edge < last; edge++) {
+        if (components[neighbours[edge]] !== label) components[queue[tail++] = neighbours[edge]] = label;
+      }
+    }
+    this.#head = head, this.#tail = tail;
+    return head < tail;
+  }
+
+  dispose(): void {
+    release(this.#queue, this.#floodOf, this.#joined, this.#waiting);
+  }
+
+  #find(flood: number): number {
+    const joined = this.#joined;
+    while (joined[flood] !== flood) flood = joined[flood] = joined[joined[flood]];
+    return flood;
+  }
 }

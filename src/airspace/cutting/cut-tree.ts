@@ -20,6 +20,8 @@ const PART_BYTES = 560, CUTTER_BYTES = 8, PIECE_BYTES = 16;
 
 const CUTS_PER_SLICE = 64;
 
+export const NO_NUMBER = -1;
+
 /**
  * What cutters leave of one of the graph's cells. It follows from the cutters and their order alone, whatever came and
  * went before. A tree never changes once its pieces have numbers, so a new tree shares the parts that stay the same.
@@ -39,7 +41,7 @@ export interface Leaf extends Part {
   readonly halves: null;
   readonly pieces: Boxes;
   readonly index: BoxIndex | null;
-  /** Each piece's cell number, once the change has been made. */
+  /** Each piece's cell number. A new one's is `NO_NUMBER` until the change is made. */
   readonly numbers: number[];
 }
 
@@ -154,7 +156,7 @@ export function forEachTouching(tree: CutTree, cells: Boxes, at: number, visit: 
   }
 }
 
-function touch(a: Boxes, i: number, b: Boxes, j: number): boolean {
+export function touch(a: Boxes, i: number, b: Boxes, j: number): boolean {
   const slack = (b[j + 3] - a[i]) | (b[j + 4] - a[i + 1]) | (b[j + 5] - a[i + 2]) |
     (a[i + 3] - b[j]) | (a[i + 4] - b[j + 1]) | (a[i + 5] - b[j + 2]);
   return slack >= 0;
@@ -171,10 +173,18 @@ function* makeLeaf(box: Boxes, cutters: readonly Cutter[], maxPieces: number): S
       if (i % CUTS_PER_SLICE === 0) yield;
     }
   }
-  let pieces: Boxes = new Uint16Array(6 * remaining.length);
-  for (let at = 0; at < pieces.length; at++) pieces[at] = remaining[Math.floor(at / 6)][at % 6];
-  const index = remaining.length < LEAST_INDEXED ? null : new BoxIndex(pieces = yield* sortInSlices(pieces));
-  return { box, cutters, halves: null, pieces, index, numbers: remaining.map(() => 0) };
+  let pieces = packed(remaining);
+  const isIndexed = remaining.length >= LEAST_INDEXED;
+  // A block's pieces come row by row, which is order enough.
+  if (isIndexed && !cutters.every((cutter) => cutter instanceof BlockCutter)) pieces = yield* sortInSlices(pieces);
+  const index = isIndexed ? new BoxIndex(pieces) : null;
+  return { box, cutters, halves: null, pieces, index, numbers: new Array(remaining.length).fill(NO_NUMBER) };
+}
+
+function packed(extents: readonly Extent[]): Boxes {
+  const boxes = new Uint16Array(6 * extents.length);
+  for (let box = 0; box < extents.length; box++) for (let i = 0; i < 6; i++) boxes[6 * box + i] = extents[box][i];
+  return boxes;
 }
 
 function halve(box: Boxes): [Boxes, Boxes] | null {

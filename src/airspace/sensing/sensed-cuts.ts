@@ -105,7 +105,7 @@ export class SensedCuts {
 
   /** A change that leaves every cell as it is needs no pause, so it is made at once. */
   *#workFor(recut: Recut): Sliced<Sliced<void> | null> {
-    if (recut.trees.size > 0) return this.#commit(recut);
+    if (recut.changesCells) return this.#commit(recut);
     yield* this.#commit(recut);
     return null;
   }

@@ -10,6 +10,7 @@ const INSTALL_MS = 900_000;
 
 const NATIVE = {
   theta: { packages: ["g++"], flags: [] },
+  octomap: { packages: ["g++", "liboctomap-dev"], flags: ["-loctomap", "-loctomath"] },
   ompl: {
     packages: ["g++", "libompl-dev", "libeigen3-dev"],
     flags: ["-I/usr/include/eigen3", "-lompl"],

@@ -1,0 +1,194 @@
+import type { Boxes } from "../../geometry/boxes.ts";
+import { FACE_STRIDE } from "../../graph/adjacency.ts";
+import { release } from "../../support/release.ts";
+import type { Sliced } from "../../support/sliced.ts";
+import type { FreeSpace } from "../free-space.ts";
+import { type Contacts, findContacts } from "./contacts.ts";
+
+const CELLS_PER_SLICE = 256;
+
+/** New cells are linked in batches of about this many cells, new and old, which bounds the memory that it takes. */
+const BATCH_CELLS = 8192;
+
+/** A face with more neighbours is not sorted by insertion. */
+const MOST_INSERTED = 24;
+
+/** A cell's marks during a change. `PATCHED` says that it is new, or that its neighbours have changed. */
+const ENDED = 1, UNLINKED = 2, IN_BATCH = 4, PATCHED = 8;
+
+/** Calls `visit` for each cell that touches a box. */
+export type TouchingCells = (box: Boxes, visit: (cell: number) => void) => void;
+
+/** Keeps a space's lists of neighbours up to date as cells go and come. */
+export class Linker {
+  /** Of the space's `neighbours`. A list that grows moves to the end. */
+  used: number;
+  readonly #space: FreeSpace;
+  #marks = new Uint8Array();
+  #patch: number[] = [];
+
+  constructor(space: FreeSpace, used: number) {
+    this.#space = space;
+    this.used = used;
+  }
+
+  /** Begins a change: takes cells out of use. */
+  *unlink(ended: readonly number[]): Sliced<void> {
+    const marks = this.#marks = new Uint8Array(this.#space.capacity), patch = this.#patch = [];
+    for (const cell of ended) marks[cell] = ENDED;
+    for (let first = 0; first < ended.length; first += CELLS_PER_SLICE, yield) this.#noteBorder(ended, first);
+    for (let first = 0; first < patch.length; first += CELLS_PER_SLICE, yield) this.#dropEnded(first);
+  }
+
+  /**
+   * Ends the change: links the cells that were made. Those up to each of `groupEnds` lie close together. Gives them and
+   * every cell that gained or lost a neighbour.
+   */
+  *link(made: readonly number[], groupEnds: readonly number[], forEachTouching: TouchingCells): Sliced<number[]> {
+    const marks = this.#marks, hull = new Uint16Array(6), old: number[] = [];
+    const addOld = (cell: number): void => {
+      if ((marks[cell] & (UNLINKED | IN_BATCH)) === 0) marks[cell] |= IN_BATCH, old.push(cell);
+    };
+    for (const cell of made) marks[cell] = UNLINKED | PATCHED;
+    for (let group = 0, first = 0, batchFirst = 0, work = 0; group < groupEnds.length; first = groupEnds[group++]) {
+      const end = groupEnds[group];
+      forEachTouching(hullOf(this.#space.cells, made, first, end, hull), addOld);
+      if ((work += 16 + end - first) >= CELLS_PER_SLICE) work = 0, yield;
+      if (end < made.length && end - batchFirst + old.length < BATCH_CELLS) continue;
+      yield* this.#linkBatch(made.slice(batchFirst, end).concat(old.splice(0)), end - batchFirst);
+      batchFirst = end;
+    }
+    release(marks);
+    return this.#patch.splice(0).concat(made);
+  }
+
+  replaceNeighbours(neighbours: Uint32Array): void {
+    release(this.#space.neighbours);
+    this.#space.neighbours = neighbours;
+  }
+
+  #noteBorder(ended: readonly number[], first: number): void {
+    const { faceStart, neighbours } = this.#space, marks = this.#marks;
+    for (let i = first, end = Math.min(first + CELLS_PER_SLICE, ended.length); i < end; i++) {
+      const slot = FACE_STRIDE * ended[i];
+      for (let edge = faceStart[slot]; edge < faceStart[slot + 6]; edge++) {
+        const other = neighbours[edge];
+        if (marks[other] === 0) marks[other] = PATCHED, this.#patch.push(other);
+      }
+      for (let face = 0; face <= 6; face++) faceStart[slot + face] = 0;
+    }
+  }
+
+  #dropEnded(first: number): void {
+    const { faceStart, neighbours } = this.#space, marks = this.#marks, patch = this.#patch;
+    for (let i = first, end = Math.min(first + CELLS_PER_SLICE, patch.length); i < end; i++) {
+      const slot = FACE_STRIDE * patch[i];
+      for (let face = 1, edge = faceStart[slot], kept = edge; face <= 6; face++) {
+        for (; edge < faceStart[slot + face]; edge++) {
+          if (marks[neighbours[edge]] !== ENDED) neighbours[kept++] = neighbours[edge];
+        }
+        faceStart[slot + face] = kept;
+      }
+    }
+  }
+
+  /** The batch's first `newCount` cells are new. */
+  *#linkBatch(batch: readonly number[], newCount: number): Sliced<void> {
+    const boxes = gather(this.#space.cells, batch), contacts = yield* findContacts(boxes, newCount);
+    const ends = new Int32Array(8 * batch.length + 1), gained = new Uint32Array(contacts.length);
+    sortByFace(contacts, batch, ends, gained);
+    release(boxes, contacts.faces);
+    for (let first = 0; first < batch.length; first += CELLS_PER_SLICE) {
+      yield;
+      this.#addGained(batch, first, ends, gained);
+    }
+    release(ends, gained);
+  }
+
+  #addGained(batch: readonly number[], first: number, ends: Int32Array, gained: Uint32Array): void {
+    const space = this.#space, { faceStart } = space, marks = this.#marks;
+    for (let i = first, end = Math.min(first + CELLS_PER_SLICE, batch.length); i < end; i++) {
+      const cell = batch[i], slot = FACE_STRIDE * cell, count = ends[8 * i + 6] - ends[8 * i];
+      marks[cell] &= PATCHED;
+      if (count === 0) continue;
+      if (marks[cell] === 0) marks[cell] = PATCHED, this.#patch.push(cell);
+      const needed = count + faceStart[slot + 6] - faceStart[slot];
+      if (this.used + needed > space.neighbours.length) this.#compact(needed);
+      const { neighbours } = space;
+      let used = this.used, edge = faceStart[slot], next = ends[8 * i];
+      for (let face = 0; face < 6; face++) {
+        const start = faceStart[slot + face] = used;
+        for (const last = faceStart[slot + face + 1]; edge < last; edge++) neighbours[used++] = neighbours[edge];
+        const sorted = used;
+        for (const last = ends[8 * i + face + 1]; next < last; next++) neighbours[used++] = gained[next];
+        if (used > sorted && used > start + 1) this.#sort(start, sorted, used);
+      }
+      faceStart[slot + 6] = this.used = used;
+    }
+  }
+
+  /** Neighbours are in an order that follows from the boxes alone, so a search does not depend on what came and went. */
+  #sort(start: number, sorted: number, end: number): void {
+    const { neighbours } = this.#space;
+    if (end - sorted > MOST_INSERTED) return void neighbours.subarray(start, end).sort((a, b) => this.#compare(a, b));
+    for (let next = sorted; next < end; next++) {
+      const cell = neighbours[next];
+      let at = next;
+      for (; at > start && this.#compare(neighbours[at - 1], cell) > 0; at--) neighbours[at] = neighbours[at - 1];
+      neighbours[at] = cell;
+    }
+  }
+
+  /** The graph's own cells come first, by number as in a fresh graph, and then pieces by their low corners. */
+  #compare(a: number, b: number): number {
+    const { cells, cellCount } = this.#space;
+    if (a < cellCount || b < cellCount) return a - b;
+    return cells[6 * a + 1] - cells[6 * b + 1] || cells[6 * a] - cells[6 * b] || cells[6 * a + 2] - cells[6 * b + 2];
+  }
+
+  /** Squeezes out the lists that have moved or ended. */
+  #compact(needed: number): void {
+    const { faceStart, neighbours: old } = this.#space, slots = faceStart.length;
+    for (let slot = 0; slot < slots; slot += FACE_STRIDE) needed += faceStart[slot + 6] - faceStart[slot];
+    const kept = new Uint32Array(Math.max(old.length, Math.ceil(1.25 * needed)));
+    let used = 0;
+    for (let slot = 0; slot < slots; slot += FACE_STRIDE) {
+      const first = faceStart[slot], end = faceStart[slot + 6];
+      // Writing to a spare cell that was never used would have the system back it.
+      if (end === 0) continue;
+      for (let face = 0; face <= 6; face++) faceStart[slot + face] += used - first;
+      for (let edge = first; edge < end; edge++) kept[used++] = old[edge];
+    }
+    this.used = used;
+    this.replaceNeighbours(kept);
+  }
+}
+
+function hullOf(cells: Boxes, list: readonly number[], first: number, end: number, hull: Boxes): Boxes {
+  let x0 = 0xffff, y0 = x0, z0 = x0, x1 = 0, y1 = 0, z1 = 0;
+  for (let i = first; i < end; i++) {
+    const at = 6 * list[i];
+    x0 = Math.min(x0, cells[at]), y0 = Math.min(y0, cells[at + 1]), z0 = Math.min(z0, cells[at + 2]);
+    x1 = Math.max(x1, cells[at + 3]), y1 = Math.max(y1, cells[at + 4]), z1 = Math.max(z1, cells[at + 5]);
+  }
+  hull[0] = x0, hull[1] = y0, hull[2] = z0, hull[3] = x1, hull[4] = y1, hull[5] = z1;
+  return hull;
+}
+
+function gather(cells: Boxes, list: readonly number[]): Boxes {
+  const boxes = new Uint16Array(6 * list.length);
+  for (let i = 0; i < list.length; i++) for (let k = 0; k < 6; k++) boxes[6 * i + k] = cells[6 * list[i] + k];
+  return boxes;
+}
+
+/** Afterwards the cells behind a face `8 × box + face` are in `gained`, from `ends` at that number to `ends` at the next. */
+function sortByFace(
+  { faces, length }: Contacts,
+  batch: readonly number[],
+  ends: Int32Array,
+  gained: Uint32Array,
+): void {
+  for (let i = 0; i < length; i++) ends[faces[i]]++;
+  for (let face = 1; face < ends.length; face++) ends[face] += ends[face - 1];
+  for (let i = length - 1; i >= 0; i--) gained[--ends[faces[i]]] = batch[faces[i ^ 1] >> 3];
+}
