@@ -10,6 +10,8 @@ const STRIP_COLUMNS = 2 ** 16;
 /** A graph's ground: the one that it stores, or else the top surface of its obstacles, with its floor where it has none. */
 export class Ground {
   readonly source: StoredGround["source"];
+  /** If not, an answer takes time in proportion to its area. */
+  readonly isStored: boolean;
   /** Columns along each side of the smallest area that has heights of its own. */
   readonly tile: number;
   readonly #graph: GroundedGrid & Pick<CellGraph, "occupiedBoxes">;
@@ -18,6 +20,7 @@ export class Ground {
   /** `occupied` is an index of the graph's `occupiedBoxes`. Without it, one is made if it is needed. */
   constructor(graph: GroundedGrid & Pick<CellGraph, "occupiedBoxes">, occupied?: BoxIndex) {
     this.source = graph.ground?.source ?? "surface";
+    this.isStored = !!graph.ground;
     this.tile = graph.ground?.tile ?? 1;
     this.#graph = graph;
     this.#occupied = occupied;

@@ -2,6 +2,8 @@ import type { Airspace } from "../airspace/airspace.ts";
 import { MethodJob } from "../paper/method-job.ts";
 import { PaperModelCache } from "../paper/model-cache.ts";
 import { PlanJob } from "../planning/plan-job.ts";
+import { heightsAboveGround } from "../planning/above-ground.ts";
+import type { Job } from "../planning/job.ts";
 import type { Plan } from "../planning/request/plan.ts";
 import { type JobSource, type Outcomes, type Pools, Scheduler } from "../scheduling/scheduler.ts";
 import type { PackedTrajectory, TrajectoryQuery } from "../trajectory/request/trajectory.ts";
@@ -28,13 +30,31 @@ function jobsFor(
   { corridors, methodBytes = Infinity, listBytes = Infinity }: Pools,
 ): JobSource<Answer> {
   const models = new PaperModelCache(airspace, methodBytes);
+  const plainJobFor: JobSource<Answer>["jobFor"] = (query, elapsed) =>
+    "maxSpeed" in query
+      ? new TrajectoryJob(airspace, query as TrajectoryQuery, elapsed, corridors)
+      : (query.method ?? "ksp-socp") === "ksp-socp"
+      ? new PlanJob(airspace, query, elapsed, corridors)
+      : new MethodJob(airspace, models, query, elapsed, Math.min(listBytes, MOST_LIST_BYTES));
   return {
-    jobFor: (query, elapsed) =>
-      "maxSpeed" in query
-        ? new TrajectoryJob(airspace, query as TrajectoryQuery, elapsed, corridors)
-        : (query.method ?? "ksp-socp") === "ksp-socp"
-        ? new PlanJob(airspace, query, elapsed, corridors)
-        : new MethodJob(airspace, models, query, elapsed, Math.min(listBytes, MOST_LIST_BYTES)),
+    jobFor(query, elapsed) {
+      const job = plainJobFor(query, elapsed);
+      return query.aboveGround ? withHeights(job as Job, airspace) : job;
+    },
     dropCaches: () => models.dropModel(),
   };
+}
+
+/** Makes each of a job's plans say how high it is above the ground. That is worked out once for each path. */
+function withHeights(job: Job, { ground, graph: { frame } }: Airspace): Job {
+  const plainResult = job.result.bind(job);
+  let measured: Pick<Plan, "waypoints" | "aboveGround"> | undefined;
+  job.result = (): Plan => {
+    const plan = plainResult(), { waypoints } = plan;
+    if (measured?.waypoints !== waypoints) {
+      measured = { waypoints, aboveGround: heightsAboveGround(ground, frame, waypoints) };
+    }
+    return measured.aboveGround ? { ...plan, ...measured } : plan;
+  };
+  return job;
 }

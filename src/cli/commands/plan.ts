@@ -30,6 +30,7 @@ export function addPlan(program: Command): void {
     .option("--epsilon <M>", "the margin of the paper's cell methods (default: 0)", parseNumber);
   addRouteFlags(command)
     .option("--max-gap <SHARE>", "stop once the path is proven this close to the best, such as 0.05", parseNumber)
+    .option("--above-ground", "also report the path's height above the ground")
     .option("--json", "print what POST /v1/plan would answer")
     .option("--svg <FILE>", "also draw the path from above and from the side");
   addMissionFlags(addFrameFlags(command))

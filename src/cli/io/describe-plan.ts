@@ -3,7 +3,7 @@ import type { Plan } from "../../planning/request/plan.ts";
 
 /** Waypoints keep their nanometres: rounded further, one that grazes the clearance could lie inside it. */
 export function describePlan(
-  { frame, waypoints, length, cost, lowerBound, stop, escape, partial, model, stats }: Plan,
+  { frame, waypoints, length, cost, lowerBound, stop, escape, partial, aboveGround, model, stats }: Plan,
 ): string {
   const rows = waypoints.map((point) =>
     point.map((at, axis) => String(frame === "wgs84" && axis < 2 ? at : Number(at.toFixed(9))))
@@ -20,6 +20,13 @@ export function describePlan(
       ]
       : [],
     ...model ? [`No path of the paper's model is shorter by more than ${(100 * model.gap).toPrecision(3)}%.`] : [],
+    ...aboveGround
+      ? [
+        `Between ${aboveGround.min} and ${aboveGround.max} m above the ${
+          aboveGround.ground === "file" ? "ground" : "map's top surface"
+        }.`,
+      ]
+      : [],
     ...partial ? ["Partial: the path ends short of the goal."] : [],
     `First path in ${stats.firstMs.toFixed(1)} ms. Stopped (${stop}) at candidate ${stats.k}, in ${
       stats.totalMs.toFixed(1)

@@ -50,6 +50,18 @@ export interface PlanRequest extends FrameChoice {
   readonly previous?: readonly Point[];
   /** What "clearly" is, in metres. The default is 3% of the map's diagonal or 10% of the path, whichever is less. */
   readonly switchMargin?: number;
+  /** Asks for `aboveGround` in the reply. */
+  readonly aboveGround?: boolean;
+}
+
+/** A path's height above the ground, in metres, wherever there is ground under it. The true height is within these bounds. */
+export interface AboveGround {
+  /** A terrain model, or the map's own top surface. */
+  readonly ground: "file" | "surface";
+  readonly min: number;
+  readonly max: number;
+  /** Points at even steps from the first waypoint to the last. */
+  readonly profile: (readonly [distanceAlong: number, least: number, most: number])[];
 }
 
 /** A safe path. */
@@ -73,6 +85,7 @@ export interface Plan {
     readonly length: number;
     readonly crossesUnknown?: true;
   };
+  readonly aboveGround?: AboveGround;
   /** The path ends short of the goal. */
   readonly partial?: true;
   /** From `misocp`: no path of the paper's model is shorter than `bound`, which is below the length by the share `gap`. */
@@ -129,6 +142,7 @@ export const PlanRequestSchema = fields({
     about(v.boolean("true or false"), "Go as near as possible to a goal that cannot be reached."),
   ),
   previous: v.optional(about(WaypointsSchema, "The path being flown, whose sides of obstacles are kept.")),
+  aboveGround: v.optional(about(v.boolean("true or false"), "Report the path's height above the ground.")),
   switchMargin: v.optional(about(numberFrom(0, MAX_METRES, "metres"), "How much shorter another side must be.")),
 });
 

@@ -36,6 +36,12 @@ const PlanSchema = v.object({
   escape: v.optional(
     v.object({ from: PointSchema, to: PointSchema, length: v.number(), crossesUnknown: v.optional(v.literal(true)) }),
   ),
+  aboveGround: v.optional(v.object({
+    ground: v.picklist(["file", "surface"]),
+    min: v.number(),
+    max: v.number(),
+    profile: v.pipe(v.array(PointSchema), v.description("Distance along the path, then least and most height.")),
+  })),
   model: v.optional(v.object({ bound: v.number(), gap: v.number() })),
   partial: v.optional(v.literal(true)),
   stats: v.object({ firstMs: v.number(), totalMs: v.number(), k: count }),
@@ -102,7 +108,7 @@ const ValidationSchema = v.pipe(
     point: v.optional(PointSchema),
     keepOut: v.optional(v.pipe(v.string(), v.description("The keep-out or zone that blocks the point."))),
     time: v.optional(v.number()),
-    reason: v.optional(v.picklist(["blocked", "jump", ...LIMIT_NAMES])),
+    reason: v.optional(v.picklist(["blocked", "max_height", "jump", ...LIMIT_NAMES])),
     frame: v.optional(FrameSchema),
   }),
   v.description(
@@ -153,7 +159,7 @@ const ErrorSchema = v.object({
   error: v.object({
     code: v.string(),
     message: v.string(),
-    reason: v.optional(v.picklist(["obstacle", "clearance", "unknown", "keep_out", "sensed", "limits"])),
+    reason: v.optional(v.picklist(["obstacle", "clearance", "unknown", "keep_out", "sensed", "limits", "max_height"])),
     keepOut: v.optional(v.string()),
     distanceToFree: v.optional(v.number()),
     nearestFree: v.optional(PointSchema),

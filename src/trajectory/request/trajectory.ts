@@ -10,7 +10,8 @@ import type { OverLimits } from "../proof/proof.ts";
 import { type PackedPieces, PiecesSchema } from "./piece-list.ts";
 
 /** A plan's request, with a vehicle's limits and its motion. In `wgs84`, vectors and pieces are in `ned`. */
-export interface TrajectoryRequest extends Omit<PlanRequest, "start" | "epsilon" | "maxGap">, VehicleLimits {
+export interface TrajectoryRequest
+  extends Omit<PlanRequest, "start" | "epsilon" | "maxGap" | "aboveGround">, VehicleLimits {
   /** Give either this, perhaps with its velocity and acceleration, or `join`. */
   readonly start?: Point;
   readonly startVelocity?: Point;
@@ -70,7 +71,7 @@ export const LIMIT_FIELDS = {
   maxDescentRate: v.optional(limit(MAX_SPEED, "m/s", "The most speed downwards.")),
 };
 
-const { epsilon: _epsilon, maxGap: _maxGap, ...PLAN_FIELDS } = PlanRequestSchema.entries;
+const { epsilon: _epsilon, maxGap: _maxGap, aboveGround: _aboveGround, ...PLAN_FIELDS } = PlanRequestSchema.entries;
 
 export const TrajectoryRequestSchema = fields({
   ...PLAN_FIELDS,
