@@ -46,7 +46,8 @@ def fly(vehicle: Vehicle, flight: Flight, patience: float) -> None:
 
 def clearances(graph: Json) -> tuple[float, float]:
     """To the sides, and above and below."""
-    return graph["clearance"], graph.get("verticalClearance", graph["clearance"])
+    sides: float = graph["clearance"]
+    return sides, float(graph.get("verticalClearance", sides))
 
 
 def snap_radius(graph: Json) -> float:

@@ -39,7 +39,7 @@ class Install(unittest.TestCase):
         source = ROOT / "clients/python"
         self.succeed(sys.executable, "-m", "pip", "--python", python, "install", source)
         printed = self.succeed(python, "-I", "-c", PROGRAM, shared_service().address)
-        version = json.loads((ROOT / "deno.json").read_text())["version"]
+        version = json.loads((ROOT / "package.json").read_text())["version"]
         self.assertEqual(json.loads(printed), [version, GOAL])
 
     def test_the_bridge_finds_the_client_beside_it_with_no_install(self):

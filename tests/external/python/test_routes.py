@@ -55,6 +55,14 @@ class Routes(unittest.TestCase):
         client.delete_obstacle("c")
         self.assertTrue(client.validate(THROUGH_POST)["valid"])
 
+        wall = np.mgrid[4:5, -2:3, -2:3].T + 0.5
+        counts = [client.scan(wall, START, 10, minRange=1)["scans"] for _ in "12"]
+        self.assertEqual(counts, [1, 2])
+        self.assertEqual({box["min"][0] for box in client.sensed()["boxes"]}, {44})
+        self.assertFalse(client.validate(THROUGH_POST)["valid"])
+        client.clear_scans()
+        self.assertTrue(client.validate(THROUGH_POST)["valid"])
+
         described = {
             (method.upper(), path)
             for path, methods in client.openapi()["paths"].items()

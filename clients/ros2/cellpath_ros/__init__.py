@@ -1,0 +1,1 @@
+"""A ROS 2 node for the cellpath planner. Start reading at node.py, and then pilot.py."""
