@@ -124,9 +124,7 @@ export class TrajectorySearch {
     this.#host = host;
     this.#conditions = conditions;
     this.#query = query;
-    const start = { position: query.start, velocity: query.startVelocity, acceleration: query.startAcceleration };
-    // The end of a trajectory that is joined is at rest but for rounding.
-    this.#start = query.join && isSameState(start, atRest(query.start)) ? atRest(query.start) : start;
+    this.#start = startOf(query);
   }
 
   /** `old` is what is left of the trajectory being flown. @throws CellpathError as a plan does, or `cannot_stop`. */
@@ -354,6 +352,12 @@ export class TrajectorySearch {
       return refiner.step(OPTIMISERS.get(pool)!);
     });
   }
+}
+
+export function startOf(query: TrajectoryQuery): State {
+  const start = { position: query.start, velocity: query.startVelocity, acceleration: query.startAcceleration };
+  // The end of a trajectory that is joined is at rest but for rounding.
+  return query.join && isSameState(start, atRest(query.start)) ? atRest(query.start) : start;
 }
 
 /** An old trajectory may have been made for higher limits, and then must not stand in for braking. */

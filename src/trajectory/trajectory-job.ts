@@ -9,12 +9,15 @@ import { budgetExhausted, type Stop } from "../planning/request/plan.ts";
 import { Constraints } from "../planning/search/constraints.ts";
 import type { Workspace } from "../planning/refine/workspace.ts";
 import type { Sliced } from "../support/sliced.ts";
-import { durationOf, endOf, type Piece } from "./bezier.ts";
+import { atRest, durationOf, endOf, type Piece } from "./bezier.ts";
 import { remainder } from "./cutting.ts";
 import { Dynamics } from "./dynamics.ts";
 import { hover } from "./manoeuvres.ts";
-import { type Candidate, type Host, SOONER_RECOVERY, tooManyPieces, TrajectorySearch } from "./search.ts";
+import { type Candidate, type Host, SOONER_RECOVERY, startOf, tooManyPieces, TrajectorySearch } from "./search.ts";
 import { SAME_STATE } from "./proof/limit-proof.ts";
+import { type Conditions, isProven } from "./proof/proof.ts";
+import { SeenProof } from "./proof/seen-proof.ts";
+import { stopWithinSeen } from "./stop-within-seen.ts";
 import { proveClear } from "./proof/space-proof.ts";
 import type { PackedTrajectory, TrajectoryQuery } from "./request/trajectory.ts";
 import { MAX_PIECES, packPieces, unpackPieces } from "./request/piece-list.ts";
@@ -42,6 +45,10 @@ export class TrajectoryJob implements Job<PackedTrajectory>, Host {
   readonly #dynamics: Dynamics;
   /** What is left of the trajectory being flown. */
   readonly #old: readonly Piece[];
+  /** The best that the search has offered. It is `best` too, unless that must stop within seen space. */
+  #whole: Candidate | null = null;
+  /** The last of those that was cut short for it. */
+  #lastCut: Candidate | null = null;
   #search: TrajectorySearch | null = null;
   /** The search's work since the last change. */
   #work: Sliced<void> | null = null;
@@ -106,8 +113,13 @@ export class TrajectoryJob implements Job<PackedTrajectory>, Host {
   }
 
   *recheck(): Sliced<void> {
-    if (this.best && (yield* this.isClear(this.best))) this.#revision = this.#airspace.revision;
-    else this.best = this.#search = this.#paths = null;
+    const whole = this.#whole, isClear = !!whole && (yield* this.isClear(whole));
+    if (!isClear) this.#whole = this.#search = this.#paths = null;
+    if (this.best === whole ? isClear : this.best && (yield* this.isClear(this.best))) {
+      this.#revision = this.#airspace.revision;
+    } else this.best = null;
+    // More may have been seen.
+    this.#lastCut = null;
   }
 
   *isClear({ spans, escape, escapeSpans }: Candidate): Sliced<boolean> {
@@ -121,6 +133,7 @@ export class TrajectoryJob implements Job<PackedTrajectory>, Host {
   }
 
   result(): PackedTrajectory {
+    if (!this.best && this.#lastCut) throw cannotStopWithinSeen();
     if (!this.best) throw this.stop ? noSafePath() : this.#refusal ?? budgetExhausted(this.#query.budgetMs);
     const { spans, escape, escapeSpans, partial, overLimits } = this.best;
     return {
@@ -162,30 +175,60 @@ export class TrajectoryJob implements Job<PackedTrajectory>, Host {
   }
 
   offer(candidate: Candidate): void {
-    if (candidate.spans.length === 0) candidate = { ...candidate, spans: [hover(this.#query.start, this.#dynamics)] };
+    candidate = this.#withPiece(candidate);
     this.#mostPieces = Math.max(this.#mostPieces, candidate.spans.length);
     if (candidate.spans.length > MAX_PIECES) {
       if (!this.best) throw tooManyPieces();
       return void (this.stop = "memory");
     }
-    if (this.best && !isBetter(candidate, this.best, this.#query.goal)) return;
-    if (this.#firstMs < 0) this.#firstMs = this.#elapsed();
-    this.best = candidate;
-    this.#revision = this.#airspace.revision;
+    if (this.#whole && !isBetter(candidate, this.#whole, this.#query.goal)) return;
+    this.#whole = candidate;
+    if (!this.#query.stopWithinSeen) this.#answerWith(candidate);
   }
 
   refuseAtDeadline(error: CellpathError | null): void {
     this.#refusal = error;
   }
 
+  #withPiece(candidate: Candidate): Candidate {
+    return candidate.spans.length > 0 ? candidate : { ...candidate, spans: [hover(this.#query.start, this.#dynamics)] };
+  }
+
+  #answerWith(candidate: Candidate): void {
+    if (this.#firstMs < 0) this.#firstMs = this.#elapsed();
+    this.best = candidate;
+    this.#revision = this.#airspace.revision;
+  }
+
   *#run(): Sliced<void> {
     const query = this.#query, constraints = new Constraints(this.#airspace.spaceWithin(query.fence)!, query);
-    if (!(yield* this.#unlessRefused(this.#search?.resume(constraints)))) {
-      this.#search = new TrajectorySearch(this, { constraints, limits: query, dynamics: this.#dynamics }, query);
-      yield* this.#unlessRefused(this.#search.run(this.#old));
-    }
+    const conditions = { constraints, limits: query, dynamics: this.#dynamics }, searching = this.#searchIn(conditions);
+    yield* query.stopWithinSeen ? this.#cutEach(conditions, searching) : searching;
     const { pathStop } = this.#search!;
     this.stop = pathStop === "max_k" || pathStop === "memory" ? pathStop : "converged";
+  }
+
+  *#searchIn(conditions: Conditions): Sliced<void> {
+    if (yield* this.#unlessRefused(this.#search?.resume(conditions.constraints))) return;
+    this.#search = new TrajectorySearch(this, { ...conditions }, this.#query);
+    yield* this.#unlessRefused(this.#search.run(this.#old));
+  }
+
+  /** Runs the search, and answers with the part of each better trajectory that stops within seen space. */
+  *#cutEach(conditions: Conditions, searching: Sliced<void>): Sliced<void> {
+    const start = startOf(this.#query), proof = new SeenProof(this.#airspace, start.position), old = this.#old;
+    // The trajectory being flown may know the only way to stop.
+    if (!this.best && old.length > 0 && (yield* isProven(conditions, start, old, atRest(endOf(old.at(-1)!))))) {
+      if ((yield* proof.seenFor(old)) === null) this.#answerWith({ spans: old, escapeSpans: 0, partial: true });
+    }
+    for (let isOver = false; !isOver; yield) {
+      isOver = !!searching.next().done;
+      const whole = this.#whole;
+      if (!whole || whole === this.#lastCut) continue;
+      const cut = yield* stopWithinSeen(conditions, proof, start, whole);
+      this.#lastCut = whole;
+      if (cut && cut.spans.length <= MAX_PIECES) this.#answerWith(this.#withPiece(cut));
+    }
   }
 
   /** After a change a search may be refused, though what it found before is still safe. */
@@ -193,10 +236,17 @@ export class TrajectoryJob implements Job<PackedTrajectory>, Host {
     try {
       return work && (yield* work);
     } catch (error) {
-      if (!(error instanceof CellpathError && this.best)) throw error;
+      if (!(error instanceof CellpathError && this.#whole)) throw error;
       this.release();
     }
   }
+}
+
+function cannotStopWithinSeen(): CellpathError {
+  return new CellpathError(
+    "cannot_stop",
+    "No way was found to stop within the space that scans have seen. Brake as hard as the vehicle can.",
+  );
 }
 
 function isBetter(candidate: Candidate, best: Candidate, goal: Point): boolean {

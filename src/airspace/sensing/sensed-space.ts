@@ -47,6 +47,8 @@ export interface SensedCounts {
 /** What scans have told of a map's voxels, and for each block the cutter that follows from that. */
 export class SensedSpace {
   readonly blocks: Blocks;
+  /** In voxels: the first scan's sensor, and its least range. */
+  firstBlindSpot: { readonly centre: Point; readonly radius: number } | null = null;
   readonly #graph: OnboardGraph;
   readonly #map: Boxes;
   #madeGrowth: Growth | null = null;
@@ -126,6 +128,7 @@ export class SensedSpace {
   /** @throws CellpathError `too_large` if the near field does not fit. Some of the scan's returns may then be kept. */
   *add(scan: Scan): Sliced<void> {
     const rays = new Rays(scan, this.#graph.frame), { reach } = this.#growth;
+    this.firstBlindSpot ??= { centre: rays.sensor, radius: scan.minRange / this.#graph.frame.resolution };
     const caster = new RayCaster(rays, this.blocks, reach), longest = yield* rays.measureReach();
     this.#moveTo(rays.sensor, Math.max(longest + 1, LEAST_NEAR + Math.max(...reach)));
     try {
@@ -173,6 +176,7 @@ export class SensedSpace {
     if (other.isEmpty) return true;
     if (!isSameGrid(this.#graph.frame, other.#graph.frame)) return false;
     this.#forgotten = other.#forgotten;
+    this.firstBlindSpot = other.firstBlindSpot;
     for (const old of other.blocks.all) {
       const block = this.blocks.findOrAdd(...old.corner);
       block.voxels = old.voxels;
@@ -187,6 +191,7 @@ export class SensedSpace {
 
   clear(): void {
     this.blocks.clear();
+    this.firstBlindSpot = null;
     this.#stale.clear();
     this.#far = null;
   }

@@ -18,6 +18,8 @@ export interface TrajectoryRequest
   readonly startAcceleration?: Point;
   /** The trajectory being flown, and the seconds into it at which the new one takes over. */
   readonly join?: { readonly pieces: readonly Piece[]; readonly time: number };
+  /** Keeps the clearance from all space that no scan has seen empty, and so comes to rest short of the goal if it must. */
+  readonly stopWithinSeen?: boolean;
 }
 
 /** A safe motion with continuous acceleration, which ends at rest. */
@@ -45,6 +47,7 @@ export interface TrajectoryQuery extends Query, VehicleLimits {
   readonly startVelocity: Point;
   readonly startAcceleration: Point;
   readonly join?: { readonly pieces: PackedPieces; readonly time: number };
+  readonly stopWithinSeen?: boolean;
 }
 
 /** A trajectory on its way from the planner, in the map's frame. */
@@ -85,5 +88,9 @@ export const TrajectoryRequestSchema = fields({
   join: v.optional(v.pipe(
     fields({ pieces: PiecesSchema, time: numberFrom(0, 1e9, "seconds") }),
     v.description("The trajectory being flown, and the time on it at which the new one takes over."),
+  )),
+  stopWithinSeen: v.optional(v.pipe(
+    v.boolean("true or false"),
+    v.description("Keeps the clearance from space that no scan has seen empty, and ends short of the goal if it must."),
   )),
 });
