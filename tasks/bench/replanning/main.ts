@@ -1,4 +1,4 @@
-// Measures replanning on a city: the cost of live obstacles, and simulated flights over HTTP. Linux only.
+// Measures replanning on a city: the cost of live obstacles and of scans, and simulated flights over HTTP. Linux only.
 // Usage: deno task replanning [MAP]
 import {
   buildGraph,
@@ -14,6 +14,7 @@ import { pointOf } from "../../../src/geometry/point.ts";
 import { hardQueries } from "../../../src/library/hard-queries.ts";
 import { Random } from "../../../src/support/random.ts";
 import { fly, type Pilot } from "./flight.ts";
+import { measureScanStream } from "./scan-stream.ts";
 import { type Figure, reportFigures } from "../common/figures.ts";
 import { ServiceUnderTest } from "../common/service.ts";
 
@@ -28,6 +29,7 @@ try {
     "boxes, in process": () => measureObstacles(graph, buildMs, "box"),
     "cylinders, in process": () => measureObstacles(graph, buildMs, "cylinder"),
     "boxes, over HTTP": () => withService(graph, (subject) => measureService(graph, subject)),
+    "a stream of scans, over HTTP": () => withService(cleared, (subject) => measureScanStream(cleared, subject)),
     "flights, over HTTP, at a clearance of 2 m": () =>
       withService(cleared, (subject) => measureFlights(cleared, subject)),
   });

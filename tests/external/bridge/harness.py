@@ -108,9 +108,9 @@ graph = once(lambda: build_course(world.CLEARANCE))
 
 
 class Service(Process):
-    def __init__(self, listen="127.0.0.1:0", token=None, file=None):
-        file = file or graph()
-        super().__init__(*CELLPATH, "serve", file, "--listen", listen, token=token)
+    def __init__(self, listen="127.0.0.1:0", token=None, file=None, map_flags=None):
+        served = map_flags or [file or graph()]
+        super().__init__(*CELLPATH, "serve", *served, "--listen", listen, token=token)
         atexit.register(self.kill)
         self.until_said('"event":"listening"')
         self.address = json.loads(self.lines[0])["url"]
