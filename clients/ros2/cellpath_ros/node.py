@@ -32,7 +32,7 @@ from visualization_msgs.msg import MarkerArray
 from . import messages
 from .frames import Frames, Lookup, Vehicle
 from .inputs import Inputs
-from .pilot import ERROR, OK, Pilot, Status
+from .pilot import ERROR, OK, WARN, Pilot, Status
 from .pose import BadInput, Pose, vector
 from .settings import Settings
 
@@ -56,7 +56,8 @@ class PlannerNode(Node):
         self._losses = 0
         self._status: Status | None = None
         self._route: Trajectory | None = None
-        self._drawing: Future[None] | None = None
+        self._health = Status(WARN, "Not asked yet.")
+        self._poll: Future[Status] | None = None
         self._drawn: object = None
 
         self._setpoints = self.create_publisher(
@@ -193,13 +194,20 @@ class PlannerNode(Node):
             self._paths.publish(messages.path(frame, now, []))
 
     def _report(self) -> None:
+        if self._poll and self._poll.done():
+            self._health, self._poll = self._poll.result(), None
+        if not self._poll:
+            self._poll = self._for_others.submit(self._poll_service)
         self._publish_diagnostics()
-        if self._drawing and self._drawing.done():
-            drawing, self._drawing = self._drawing, None
-            with suppress(CellpathError):  # The pilot and the inputs report these.
-                drawing.result()
-        if not self._drawing and self._markers.get_subscription_count():
-            self._drawing = self._for_others.submit(self._publish_markers)
+
+    def _poll_service(self) -> Status:
+        try:
+            problems = self._planner.health().get("problems")
+            if self._markers.get_subscription_count():
+                self._publish_markers()
+        except CellpathError as error:
+            return Status(ERROR, str(error))
+        return Status(WARN, " ".join(problems)) if problems else Status(OK, "Serving.")
 
     def _publish_markers(self) -> None:
         keep_outs = self._planner.obstacles()["obstacles"]
@@ -210,6 +218,7 @@ class PlannerNode(Node):
             self._drawn = shapes
 
     def _publish_diagnostics(self) -> None:
+        parts = {"flight": self.pilot.status, "planner": self._health}
         statuses = [
             DiagnosticStatus(
                 level=bytes([level]),
@@ -217,10 +226,7 @@ class PlannerNode(Node):
                 message=text,
                 hardware_id=self.settings.address,
             )
-            for part, (level, text) in {
-                "flight": self.pilot.status,
-                **self.inputs.statuses,
-            }.items()
+            for part, (level, text) in (parts | self.inputs.statuses).items()
         ]
         header = messages.header("", self._now())
         self._diagnostics.publish(DiagnosticArray(header=header, status=statuses))

@@ -111,7 +111,7 @@ class Flights(unittest.TestCase):
         self.service.kill()
         self.assert_stops_and_stays()
         self.assert_setpoints_are_one_motion()
-        self.assertIn("No planner answers", "".join(sim.said))
+        sim.run_until(lambda: sim.says("planner", "No planner answers"))
         self.own_service(self.service.address)
         sim.become_ready()
         self.assertTrue(sim.says("flight", "lost the sensed obstacles"), sim.said)
