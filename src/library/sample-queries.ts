@@ -5,14 +5,15 @@ import type { FreeSpace } from "../airspace/free-space.ts";
 
 /**
  * A start and a goal that a path joins, or null on a map without free space. Cells are drawn alike whatever their
- * size, so most points lie near obstacles, where planning is hardest.
+ * size, so most points lie near obstacles, where planning is hardest. The two cells' numbers differ by at most
+ * `spread`, and cells with close numbers mostly lie close together.
  */
-export function sampleEnds(space: FreeSpace, random: Random): { start: Point; goal: Point } | null {
+export function sampleEnds(space: FreeSpace, random: Random, spread = Infinity): { start: Point; goal: Point } | null {
   if (space.cellCount === 0) return null;
-  const anyCell = (): number => random.integer(0, space.cellCount - 1), from = anyCell();
+  const last = space.cellCount - 1, from = random.integer(0, last);
   let to = from;
   for (let tries = 0; tries < 64 && to === from; tries++) {
-    const cell = anyCell();
+    const cell = random.integer(Math.max(from - spread, 0), Math.min(from + spread, last));
     if (space.components[cell] === space.components[from]) to = cell;
   }
   const pointIn = (cell: number): Point =>

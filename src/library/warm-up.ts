@@ -1,4 +1,4 @@
-import { along, distance, type Point } from "../geometry/point.ts";
+import { along, clamp, distance, type Point } from "../geometry/point.ts";
 import { times, ZERO } from "../geometry/vector.ts";
 import type { TrajectoryQuery } from "../trajectory/request/trajectory.ts";
 import { Random } from "../support/random.ts";
@@ -11,22 +11,29 @@ import type { Scheduler } from "../scheduling/scheduler.ts";
 
 /** Long enough for V8 to have optimised the hot paths. */
 const CUTTING_MS = 30, PLANNING_MS = 160, TRAJECTORIES_MS = 120;
+/** A graph of thousands of cells has queries that uncompiled code would make late, so it gets longer, up to a limit. */
+const PLANNING_MS_PER_CELL = 0.1, MAX_PLANNING_MS = 480;
 const MAX_FENCES = 24, MAX_QUERIES = 400;
+
+/** For `sampleEnds`, in turn. Near ends reach every stage while the code is still slow, so none is compiled without it. */
+const SPREADS = [64, 256, 1024, Infinity, Infinity];
 
 /** Plans made-up queries, so that the first real one finds the code compiled. Outcomes come under the id -1. */
 export function warmUpPlanning(scheduler: Scheduler<unknown>, clock: () => number): void {
   const random = new Random(1), speed = 20 * scheduler.airspace.graph.frame.resolution;
   const repeat = (ms: number, queryFor: (ends: Query, round: number) => Query): void => {
     for (let round = 0, until = clock() + ms; round < MAX_QUERIES && clock() < until; round++) {
-      const ends = sampleEnds(scheduler.airspace.live, random);
+      const ends = sampleEnds(scheduler.airspace.live, random, SPREADS[round % SPREADS.length]);
       if (!ends) return;
       scheduler.submit(-1, queryFor({ ...ends, budgetMs: ms / 8, maxK: 1 }, round), clock());
       while (!scheduler.isIdle) scheduler.takeTurn("everything");
     }
   };
-  repeat(PLANNING_MS, (query, round) => {
+  const planningMs = clamp(PLANNING_MS_PER_CELL * scheduler.airspace.live.cellCount, PLANNING_MS, MAX_PLANNING_MS);
+  repeat(planningMs, (query, round) => {
     if (round % 8 === 1) return { ...query, ...replanning(query.start, query.goal) };
-    return { ...query, maxK: round % 4 === 0 ? 40 : 1 };
+    if (round % 16 === 6) return { ...query, maxK: 3, maxGap: 0.1 };
+    return { ...query, maxK: round % 32 < 4 ? 36 : round % 4 === 0 ? 6 : 1 };
   });
   repeat(TRAJECTORIES_MS, (query, round): TrajectoryQuery => {
     const motion = { startVelocity: times([0.1, 0.1, 0], speed * (round % 2)), startAcceleration: ZERO };

@@ -1,4 +1,4 @@
-import { norm, type Point } from "../../geometry/point.ts";
+import { norm, type Point, pointOf } from "../../geometry/point.ts";
 import { FACE_STRIDE } from "../../graph/adjacency.ts";
 import type { Sliced } from "../../support/sliced.ts";
 import { fromCentre, Guide } from "./guide.ts";
@@ -61,7 +61,9 @@ export class AnyAngleSearch {
   #followsGuide = false;
   /** The straight line to the goal says little about the way on, so each cell is entered level and toward its middle. */
   #entersLevel = false;
-  #goal: End = { point: [0, 0, 0], cells: [] };
+  /** Copied out of the goal, since V8 recompiles the search for each new shape of object that it meets. */
+  readonly #goal = new Float64Array(3);
+  #goalCells: readonly number[] = [];
   #heuristicWeight = NaN;
   #maxCost = Infinity;
   #entryTolerance = Infinity;
@@ -84,7 +86,8 @@ export class AnyAngleSearch {
     const pool = this.#pool, crossing = this.#crossing;
     pool.clear();
     this.#walker.beginSlice();
-    this.#goal = goal;
+    this.#goal.set(goal.point);
+    this.#goalCells = goal.cells;
     this.#heuristicWeight = settings.heuristicWeight;
     this.#maxCost = settings.maxCost ?? Infinity;
     this.#entryTolerance = settings.entryTolerance ?? Infinity;
@@ -119,7 +122,7 @@ export class AnyAngleSearch {
       this.expansions++;
       if (states[node] === ASSUMED && !this.#seesAnchor(node) && this.#reanchor(node)) continue;
       states[node] = CLOSED;
-      if (this.#goal.cells.includes(pool.cellOf[node])) {
+      if (this.#goalCells.includes(pool.cellOf[node])) {
         this.#last = node;
         return "found";
       }
@@ -134,7 +137,7 @@ export class AnyAngleSearch {
     let count = 2;
     for (let node = this.#last; anchors[node] !== node; node = anchors[node]) count++;
     constraints.searchedTurns = Math.max(constraints.searchedTurns, count);
-    const turns: Turn[] = [{ point: this.#goal.point, cell: cellOf[this.#last], leg: [] }];
+    const turns: Turn[] = [{ point: pointOf((axis) => this.#goal[axis]), cell: cellOf[this.#last], leg: [] }];
     let node = this.#last;
     for (; anchors[node] !== node; node = anchors[node]) {
       const point = pool.pointOf(node), cell = cellOf[node], anchor = anchors[node];
@@ -195,7 +198,7 @@ export class AnyAngleSearch {
     const cell = pool.cellOf[node], anchor = pool.anchors[node], parentCell = pool.cellOf[pool.parents[node]];
     const hasOneEntry = this.#entryTolerance === Infinity, anchorCost = pool.costOf(anchor);
     const guide = this.#usesGuide ? this.#guide : null, built = guide ? constraints.space.builtCellOf(cell) : cell;
-    const goalX = this.#goal.point[0], goalY = this.#goal.point[1], goalZ = this.#goal.point[2];
+    const goalX = this.#goal[0], goalY = this.#goal[1], goalZ = this.#goal[2];
     const fromHere = guide ? guide.fromCell(built) : 0;
     crossing.startAt(entries, ENTRY_STRIDE * anchor);
     for (let face = 0, slot = FACE_STRIDE * cell; face < 6; face++, slot++) {
@@ -227,7 +230,7 @@ export class AnyAngleSearch {
 
   /** The estimated cost from a node to the goal. Its point lies in its parent's cell too. */
   #toGoal(node: number): number {
-    const { entries, cellOf, parents } = this.#pool, at = ENTRY_STRIDE * node, goal = this.#goal.point;
+    const { entries, cellOf, parents } = this.#pool, at = ENTRY_STRIDE * node, goal = this.#goal;
     const x = entries[at], y = entries[at + 1], z = entries[at + 2], guide = this.#guide;
     const straight = norm(x - goal[0], y - goal[1], this.#walker.constraints.climb * (z - goal[2]));
     if (!this.#followsGuide) return straight;

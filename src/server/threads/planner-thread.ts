@@ -23,6 +23,7 @@ import {
   Signal,
   type SupervisorOrder,
 } from "../link/messages.ts";
+import { unboxPoints } from "../link/unbox-points.ts";
 import { validateTrajectory } from "../../trajectory/request/validation.ts";
 
 /** A pause for the CPU budget is cut into pieces this long, so that the heartbeat goes on. */
@@ -87,10 +88,10 @@ class PlannerLoop {
     if ("sentAt" in order) this.#clockOffset = Math.min(this.#clockOffset, now() - order.sentAt);
     switch (order.kind) {
       case "plan":
-        return this.#scheduler.submit(order.id, [...order.sealed][0], order.arrival + this.#clockOffset);
+        return this.#scheduler.submit(order.id, unboxPoints([...order.sealed][0]), order.arrival + this.#clockOffset);
       case "validate":
         return this.#scheduler.examine(
-          ({ live }) => validatePath(live, order.waypoints),
+          ({ live }) => validatePath(live, unboxPoints(order.waypoints)),
           this.#answer(order.id, (validation) => ({ kind: "validated", id: order.id, validation })),
         );
       case "validate trajectory":
@@ -100,7 +101,7 @@ class PlannerLoop {
         );
       case "write":
         return this.#scheduler.examine(
-          (airspace) => writeMission(airspace, order.job),
+          (airspace) => writeMission(airspace, unboxPoints(order.job)),
           this.#answer(order.id, (file) => ({ kind: "written", id: order.id, sealed: new Set([file]) })),
         );
       case "change":
@@ -158,7 +159,8 @@ class PlannerLoop {
   #useGraph({ sealed: [{ graph, links, keepOuts }], terms }: SupervisorOrder & { kind: "use graph" }): void {
     const { pools, fenceRefusal, cellCount, edgeCount } = terms;
     const stored = { cellCount, edgeCount, load: () => this.#loadPaperCells() };
-    const airspace = new Airspace({ ...graph, stored }, links, pools.spareCells, fenceRefusal);
+    const { frame, bounds } = unboxPoints({ frame: graph.frame, bounds: graph.bounds });
+    const airspace = new Airspace({ ...graph, frame, bounds, stored }, links, pools.spareCells, fenceRefusal);
     if (pools.sensing) airspace.limitSensing(pools.sensing);
     const settle: Settle<{ keptSensed: boolean }> = (outcome) => {
       if (!outcome.failure && !outcome.value.keptSensed) this.#reply({ kind: "scans lost" });
