@@ -70,9 +70,9 @@ export async function buildGraph(
 
 /** A box world becomes the bytes of its file. */
 function toLayer(input: unknown): object {
-  const { map, ...own } = typeof input === "object" && input && "map" in input && !ArrayBuffer.isView(input)
-    ? input
-    : { map: input };
+  const isLayer = typeof input === "object" && input && "map" in input && !("bounds" in input) &&
+    !ArrayBuffer.isView(input);
+  const { map, ...own } = isLayer ? input : { map: input };
   const isFile = typeof map === "string" || map instanceof Uint8Array;
   const given = Object.entries(own).filter(([, value]) => value !== undefined);
   return { ...Object.fromEntries(given), map: isFile ? map : new TextEncoder().encode(JSON.stringify(map)) };

@@ -36,6 +36,8 @@ export interface SiteSettings {
   readonly lattice?: GridFrame;
   /** What footprints stand on. */
   readonly terrain?: Surface;
+  /** Another map may open the space around this one. */
+  readonly hasOtherMaps: boolean;
   /** `crs` is for several files, so one that names its own system keeps that. */
   readonly isCrsFallback: boolean;
 }

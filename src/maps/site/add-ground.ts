@@ -7,6 +7,9 @@ import { invalidMap } from "../reader.ts";
 import type { Surface } from "../surface.ts";
 import { storeGround } from "./store-ground.ts";
 
+/** Metres under a terrain model that must be solid, and the share of a map that may differ. Surveys differ a little. */
+const SOLID_DEPTH = 2, MOST_OPEN_BELOW = 0.01;
+
 export interface GroundSettings {
   /** Of the terrain model, if the ground is one. */
   readonly name: string | undefined;
@@ -27,7 +30,7 @@ export function addGround(map: VoxelMap, surface: Surface, settings: GroundSetti
   const stored = storeGround(surface, { source: name ? "file" : "surface", allowance });
   const subject = name ?? "The map",
     fix = name
-      ? "Give a terrain model that covers the map, or fill its holes."
+      ? "Give a terrain model that covers the map, with no holes. Save a sparse cloud as a GeoTIFF."
       : "Give a terrain model with --ground, or lower the --crop if that cuts the ground off.";
   if (!stored) throw invalidMap(`${subject} has no ground anywhere in the map.`, fix);
 
@@ -41,6 +44,11 @@ export function addGround(map: VoxelMap, surface: Surface, settings: GroundSetti
     const effect = maxHeight === undefined ? "" : ", and no path goes there";
     warn(`${subject} has no ground for ${Math.ceil(100 * holes / (across * rows))}% of the area${effect}. ${fix}`);
   }
+  if (name && shareOpenBelow(map, surface) > MOST_OPEN_BELOW) {
+    warn(
+      `The map is not solid under the surface of ${name}, so paths may go underground. Give that file as a map too.`,
+    );
+  }
   if (maxHeight === undefined) return { ...map, ...stored };
 
   const limit = base + highest * step + maxHeight;
@@ -52,4 +60,18 @@ export function addGround(map: VoxelMap, surface: Surface, settings: GroundSetti
     );
   }
   return { ...highestTop === null ? map : raiseTop(map, Math.min(top, highestTop)), ...stored, maxHeight };
+}
+
+/** The share of a map's columns that are open well under a surface. */
+function shareOpenBelow(
+  { frame: { origin, resolution, size }, occupied, unknown }: VoxelMap,
+  { low }: Surface,
+): number {
+  let open = 0;
+  for (let at = 0; at < low.length; at++) {
+    const x = at % size[0], y = (at - x) / size[0];
+    const z = Math.min(Math.floor((low[at] - SOLID_DEPTH - origin[2]) / resolution) - 1, size[2] - 1);
+    if (z >= 0 && !occupied.get(x, y, z) && !unknown?.get(x, y, z)) open++;
+  }
+  return open / low.length;
 }

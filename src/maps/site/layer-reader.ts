@@ -21,6 +21,12 @@ export interface LayerSettings extends FormatOptions, Pick<ReadSettings, "window
   readonly terrain?: SiteSettings["terrain"];
 }
 
+interface SiteKind {
+  readonly hasSeveralMaps: boolean;
+  /** The space above a map's own top will be opened. */
+  readonly isUnderOpenSky: boolean;
+}
+
 /** Reads the files of a site in turn. The first gives the voxels, and the first with a place on Earth the coordinates. */
 export class LayerReader {
   /** Metres that a mission may stray from its path near the limit: what its corners take by default, up to a cap. */
@@ -30,20 +36,18 @@ export class LayerReader {
   georeference: Georeference | undefined;
   readonly #options: ReadMapOptions;
   readonly #sharedOptions: ReadonlyMap<LayerFile, FormatOptions>;
-  readonly #hasSeveralMaps: boolean;
-  readonly #mayRise: boolean;
+  readonly #kind: SiteKind;
   #lattice: GridFrame | undefined;
 
-  constructor(options: ReadMapOptions, shared: ReadonlyMap<LayerFile, FormatOptions>, maps: number, mayRise: boolean) {
+  constructor(options: ReadMapOptions, shared: ReadonlyMap<LayerFile, FormatOptions>, kind: SiteKind) {
     const { crop, clearance = 0, verticalClearance = clearance } = options;
     this.allowance = Math.min(leastClearanceOf({ clearance, verticalClearance }) / 2, MOST_ALLOWANCE);
     const window = crop && grownBy(crop, clearance, verticalClearance);
     this.window = window && { ...window, min: [window.min[0], window.min[1], window.min[2] - PROBE] };
     this.#options = options;
     this.#sharedOptions = shared;
-    this.#hasSeveralMaps = maps > 1;
-    this.#mayRise = mayRise;
-    if (maps > 1) this.georeference = options.georeference;
+    this.#kind = kind;
+    if (kind.hasSeveralMaps) this.georeference = options.georeference;
   }
 
   warn(text: string): void {
@@ -58,19 +62,20 @@ export class LayerReader {
   async read(from: LayerFile, given: LayerSettings = {}): Promise<{ layer: Layer; report(): void } | OutsideWindow> {
     const { file, name, own } = from, { terrain, ...settings } = { ...this.#sharedOptions.get(from), ...given };
     const { resolution, georeference, headroom, clearance, verticalClearance, onProgress, onRemark } = this.#options;
-    const isAlone = !this.#hasSeveralMaps && !this.#lattice, notes = [file.format.name], warnings: string[] = [];
+    const isAlone = !this.#kind.hasSeveralMaps && !this.#lattice, notes = [file.format.name], warnings: string[] = [];
     const site: SiteSettings = {
       allowance: this.allowance,
       lattice: this.#lattice,
       georeference: this.georeference,
       terrain,
+      hasOtherMaps: this.#kind.hasSeveralMaps,
       isCrsFallback: !isAlone && own.crs === undefined && settings.crs?.toLowerCase() !== "none",
     };
     const map = await file.read({
       resolution: this.#lattice?.resolution ?? resolution,
       window: this.window,
       // Any headroom keeps the blocks that reach above a box world's bounds.
-      headroom: headroom || (this.#mayRise ? 1 : headroom),
+      headroom: headroom || (this.#kind.isUnderOpenSky ? 1 : headroom),
       georeference,
       clearance,
       verticalClearance,

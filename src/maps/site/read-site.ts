@@ -1,20 +1,17 @@
 // Several maps, a terrain model and a limit on height, as one grid.
-import type { Box } from "../../geometry/point.ts";
-import { checkResolution, MAX_REACH } from "../../grid/grid-size.ts";
+import { checkResolution } from "../../grid/grid-size.ts";
 import type { VoxelMap } from "../../grid/voxel-map.ts";
 import { quotePath } from "../../support/errors.ts";
-import { cropMap, grownBy } from "../crop.ts";
+import { cropMap } from "../crop.ts";
 import { MapFile } from "../map-file.ts";
 import type { FormatOptions } from "../map-options.ts";
 import { type ReadMapOptions, withHeadroom } from "../read-map.ts";
-import { invalidMap, OutsideWindow, type ReadMap } from "../reader.ts";
-import { Surface } from "../surface.ts";
+import { invalidMap } from "../reader.ts";
 import { addGround } from "./add-ground.ts";
-import { findDisagreement, formatDistance, gapBetween, linkedToFirst } from "./compare-layers.ts";
 import { type Layer, topSurfaceOf } from "./layer.ts";
 import { type LayerFile, shareOptions } from "./layer-options.ts";
 import { LayerReader } from "./layer-reader.ts";
-import { gridAroundAll, mergeLayers } from "./merge-layers.ts";
+import { asGround, Site } from "./site.ts";
 
 /** A file's path or bytes, with the options that are for it alone. */
 export interface LayerInput extends FormatOptions {
@@ -26,51 +23,21 @@ export interface SiteOptions extends ReadMapOptions {
   readonly ground?: LayerInput;
 }
 
-/** Columns around a map that its ground is read for: the heights at its edge depend on them. */
-const GROUND_MARGIN = 3;
-
-/** A terrain model with a larger share of holes than this may only be too sparse for the map's voxels. */
-const SPARSE = 0.25;
-
-const CHECK_PLACE = "Check its coordinate system, and give another with --for and --crs if that is wrong.";
-
 /** @throws CellpathError as `readMap` does. */
 export async function readSite(inputs: readonly LayerInput[], options: SiteOptions): Promise<VoxelMap> {
   const { crop, maxHeight, clearance = 0, verticalClearance = clearance } = options;
   if (options.resolution !== undefined) checkResolution(options.resolution);
-  using opened = new DisposableStack();
-  const open = async ({ map, ...own }: LayerInput, unnamed: string, role: string): Promise<LayerFile> => {
-    const name = typeof map === "string" ? quotePath(map) : unnamed;
-    const isOnlyFile = inputs.length === 1 && !options.ground;
-    return { file: opened.use(await MapFile.open(map, isOnlyFile ? undefined : `${name} as ${role}`)), name, own };
-  };
-  const files: LayerFile[] = [];
-  for (const [i, input] of inputs.entries()) files.push(await open(input, `maps[${i}]`, "a map"));
-  const groundFile = options.ground && await open(options.ground, "the terrain model", "the ground");
-  if (groundFile) refuseAsGround(groundFile);
+  const { site, reader, ground } = await readLayers(inputs, options);
+  const { surface: _, isOutdoors, ...whole } = site.merge();
+  const cropped = crop ? cropMap(whole, crop, clearance, verticalClearance) : whole;
+  // With a limit, that says how much space is needed above the obstacles.
+  const headroom = options.headroom ?? (maxHeight === undefined ? undefined : 0);
+  const map = withHeadroom({ ...cropped, georeference: reader.georeference, isOutdoors }, { ...options, headroom });
+  if (maxHeight === undefined && !ground) return map;
 
-  const shared = shareOptions(groundFile ? [...files, groundFile] : files, options);
-  const isFootprints = ({ file }: LayerFile): boolean => file.format.holds === "footprints";
-  // Footprints alone have no ground, so the terrain model is then a map too.
-  const addsGround = !!groundFile && files.some(isFootprints) &&
-    !files.some((each) => each.file.format.holds === "terrain" || shared.get(each)!.fillBelow);
-  const reader = new LayerReader(options, shared, files.length + Number(addsGround), files.length > 1 || !!groundFile);
-  const site = new Site(reader, options);
-  for (const file of files) if (!isFootprints(file)) await site.add(file);
-  const groundLayer = addsGround ? await site.add(groundFile, asGround(groundFile)) : undefined;
-  site.settle();
-  const base = groundLayer ??
-    (groundFile && site.terrain && files.some(isFootprints) ? await site.readGround(groundFile) : undefined);
-  for (const file of files) if (isFootprints(file)) await site.addFootprints(file, base);
-  const ground = base ?? (groundFile && await site.readGround(groundFile));
-  const whole = site.merge(), cropped = crop ? cropMap(whole, crop, clearance, verticalClearance) : whole;
-  const { surface: _, isOutdoors, ...rest } = cropped as ReadMap, map = { ...rest, georeference: reader.georeference };
-  if (maxHeight === undefined && !ground) return withHeadroom({ ...map, isOutdoors }, options);
-
-  if (ground && !groundLayer) site.compareWithGround(ground);
+  if (ground) site.compareWithGround(ground);
   const surface = ground ? topSurfaceOf(ground, NaN, reader.allowance).on(map.frame) : site.topSurface(whole, map);
-  const limited = maxHeight === undefined ? options : { ...options, headroom: options.headroom ?? 0 };
-  return addGround(withHeadroom({ ...map, isOutdoors }, limited), surface, {
+  return addGround(map, surface, {
     name: ground?.name,
     allowance: reader.allowance,
     maxHeight,
@@ -79,169 +46,44 @@ export async function readSite(inputs: readonly LayerInput[], options: SiteOptio
   });
 }
 
+/** Footprints come last, since they stand on the rest. */
+async function readLayers(
+  inputs: readonly LayerInput[],
+  options: SiteOptions,
+): Promise<{ site: Site; reader: LayerReader; ground: Layer | undefined }> {
+  using opened = new DisposableStack();
+  const open = async ({ map, ...own }: LayerInput, unnamed: string, role: string): Promise<LayerFile> => {
+    const name = typeof map === "string" ? quotePath(map) : unnamed;
+    const isOnlyFile = inputs.length === 1 && !options.ground;
+    return { file: opened.use(await MapFile.open(map, isOnlyFile ? undefined : `${name} as ${role}`)), name, own };
+  };
+  const files: LayerFile[] = [];
+  for (const [i, input] of inputs.entries()) files.push(await open(input, `maps[${i}]`, "a map"));
+  const model = options.ground && await open(options.ground, "the terrain model", "the ground");
+  if (model) refuseAsGround(model);
+
+  const shared = shareOptions(model ? [...files, model] : files, options);
+  const footprints = files.filter(({ file }) => file.format.holds === "footprints");
+  const hasTerrain = files.some((each) => each.file.format.holds === "terrain" || shared.get(each)!.fillBelow);
+  // Footprints need solid ground under them, so without other terrain the model is a map too.
+  const isModelAMap = !!model && footprints.length > 0 && !hasTerrain;
+  const reader = new LayerReader(options, shared, {
+    hasSeveralMaps: files.length > 1 || isModelAMap,
+    isUnderOpenSky: hasTerrain || footprints.length > 0 || (!!model && options.maxHeight !== undefined),
+  });
+  const site = new Site(reader, options);
+  for (const file of files) if (!footprints.includes(file)) await site.add(file);
+  const added = isModelAMap ? await site.add(model, asGround(model)) : undefined;
+  site.settle();
+  const ground = added ?? (model && await site.readGround(model));
+  for (const file of footprints) await site.addFootprints(file, ground);
+  return { site, reader, ground };
+}
+
 function refuseAsGround({ file, name }: LayerFile): void {
   if (file.format.holds !== "footprints") return;
   throw invalidMap(
     `Cannot use ${name} as the ground. It is read as footprints, which have no terrain.`,
     "Give a GeoTIFF, a point cloud or a mesh.",
   );
-}
-
-function asGround({ file }: LayerFile): FormatOptions {
-  return file.takes("fillBelow") ? { fillBelow: true } : {};
-}
-
-/** The layers that have been read so far. */
-class Site {
-  #layers: Layer[] = [];
-  #outside: OutsideWindow | undefined;
-  readonly #reader: LayerReader;
-  readonly #options: SiteOptions;
-
-  constructor(reader: LayerReader, options: SiteOptions) {
-    this.#reader = reader;
-    this.#options = options;
-  }
-
-  get terrain(): boolean {
-    return this.#layers.some(({ isTerrain }) => isTerrain);
-  }
-
-  async add(file: LayerFile, settings?: Parameters<LayerReader["read"]>[1]): Promise<Layer | undefined> {
-    const read = await this.#reader.read(file, settings);
-    if (read instanceof OutsideWindow) {
-      this.#outside ??= read;
-      this.#reader.warn(`${file.name} does not overlap the rest of the site, and is left out. ${CHECK_PLACE}`);
-      return undefined;
-    }
-    read.report();
-    this.#layers.push(read.layer);
-    return read.layer;
-  }
-
-  /** Footprints stand on the terrain model if there is one, and else on the lowest of the terrain layers. */
-  async addFootprints(file: LayerFile, ground: Layer | undefined): Promise<void> {
-    if (!this.terrain) return void await this.add(file);
-    const { frame } = gridAroundAll(this.#layers.filter(({ isTerrain }) => isTerrain)),
-      terrain = this.#terrainOn(frame)!;
-    if (ground) terrain.combine(topSurfaceOf(ground, NaN, 0).on(frame), (_, own) => own);
-    await this.add(file, { terrain });
-  }
-
-  /** Reads a terrain model for the layers so far. @throws CellpathError `invalid_map` if it is somewhere else. */
-  async readGround(file: LayerFile): Promise<Layer> {
-    this.settle();
-    const { frame, bounds } = gridAroundAll(this.#some()), reader = this.#reader;
-    const { min, max } = grownBy(bounds, GROUND_MARGIN * frame.resolution + reader.allowance);
-    const window: Box = { min: [min[0], min[1], -MAX_REACH], max: [max[0], max[1], MAX_REACH] };
-    const holesIn = (read: Awaited<ReturnType<LayerReader["read"]>>): number =>
-      read instanceof OutsideWindow
-        ? Infinity
-        : topSurfaceOf(read.layer, NaN, 0).on(frame).low.filter(Number.isNaN).length;
-    let read = await reader.read(file, { ...asGround(file), window });
-    const isCloud = !(read instanceof OutsideWindow) && read.layer.isFilled && read.layer.map.surface;
-    if (isCloud && holesIn(read) > SPARSE * frame.size[0] * frame.size[1]) {
-      const coarser = await reader.read(file, { ...asGround(file), window, resolution: undefined });
-      if (holesIn(coarser) < holesIn(read)) read = coarser;
-    }
-    if (read instanceof OutsideWindow) {
-      throw invalidMap(`Cannot use ${file.name} as the ground. It does not overlap the map.`, CHECK_PLACE);
-    }
-    this.#refuseUnplaced([...this.#layers, read.layer]);
-    read.report();
-    return read.layer;
-  }
-
-  /** Refuses the layers that cannot be placed, and leaves out those that are far from the rest. */
-  settle(): void {
-    if (this.#layers.length === 0) return;
-    this.#refuseUnplaced(this.#layers);
-    const [first] = this.#layers, kept = linkedToFirst(this.#layers, this.#options.clearance ?? 0);
-    for (const { name, map } of this.#layers.filter((layer) => !kept.includes(layer))) {
-      const gap = formatDistance(gapBetween(first.map.bounds, map.bounds, 2));
-      this.#reader.warn(
-        `${name} does not overlap ${first.name}, which is ${gap} away, and is left out. ${CHECK_PLACE}`,
-      );
-    }
-    this.#layers = kept;
-  }
-
-  merge(): ReadMap {
-    this.settle();
-    const layers = this.#some();
-    if (layers.length === 1) return layers[0].map;
-    this.#warnOfGaps();
-    const { frame } = gridAroundAll(layers), terrains = layers.filter(({ isTerrain }) => isTerrain);
-    for (const [i, layer] of layers.entries()) {
-      for (const other of terrains.filter((each) => !layer.isTerrain || layers.indexOf(each) < i)) {
-        if (this.#compare(layer, other, false)) break;
-      }
-    }
-    return mergeLayers(layers, this.#terrainOn(frame));
-  }
-
-  compareWithGround(ground: Layer): void {
-    for (const layer of this.#layers) this.#compare(layer, ground, true);
-  }
-
-  /** The highest of the layers' top surfaces, on the grid of `map`. `whole` is that map before it was cropped. */
-  topSurface(whole: ReadMap, { frame }: VoxelMap): Surface {
-    const { window, allowance } = this.#reader, bottom = whole.bounds.min[2];
-    const floor = window && bottom <= window.min[2] ? -Infinity : bottom, top = new Surface(frame);
-    for (const layer of this.#layers) top.combine(topSurfaceOf(layer, floor, allowance).on(frame), Math.max);
-    // The floor is no ground in a site that has terrain.
-    const terrain = this.#terrainOn(frame);
-    for (let at = 0; terrain && at < top.low.length; at++) if (terrain.isHole(at)) top.setHole(at);
-    return top;
-  }
-
-  /** @throws CellpathError `invalid_map` if every file was outside the crop. */
-  #some(): Layer[] {
-    if (this.#layers.length === 0) throw this.#outside;
-    return this.#layers;
-  }
-
-  /** The lowest of the terrain layers in each column. */
-  #terrainOn(frame: Surface["frame"]): Surface | null {
-    const surfaces = this.#layers.filter(({ isTerrain }) => isTerrain).map((layer) => topSurfaceOf(layer, NaN, 0));
-    return surfaces.reduce(
-      (all, each) => all?.combine(each.on(frame), Math.min) ?? each.on(frame),
-      null as Surface | null,
-    );
-  }
-
-  #compare(layer: Layer, ground: Layer, isBound: boolean): boolean {
-    const warning = findDisagreement(layer, topSurfaceOf(ground, NaN, 0).on(layer.map.frame), ground.name, isBound);
-    if (warning) this.#reader.warn(warning);
-    return warning !== null;
-  }
-
-  #warnOfGaps(): void {
-    const [first, ...later] = this.#layers, axes = this.terrain ? 2 : 3;
-    for (const layer of later) {
-      const others = this.#layers.filter((other) => other !== layer);
-      const gap = Math.min(...others.map(({ map }) => gapBetween(layer.map.bounds, map.bounds, axes)));
-      if (gap <= 0) continue;
-      this.#reader.warn(
-        `${layer.name} does not overlap ${others.length > 1 ? "the other maps" : first.name}. The ${
-          formatDistance(gap)
-        } between them are unknown space. ${CHECK_PLACE}`,
-      );
-    }
-  }
-
-  /** A map with no place on Earth is in the site's coordinates, if those are ones that its author could have known. */
-  #refuseUnplaced(layers: readonly Layer[]): void {
-    const placed = layers.filter(({ map }) => map.georeference);
-    if (placed.length === 0 || this.#options.georeference) return;
-    const isKnown = !!this.#reader.georeference!.projection;
-    const overlaps = ({ map }: Layer): boolean =>
-      placed.some((other) => gapBetween(map.bounds, other.map.bounds, 2) <= 0);
-    const lost = layers.find((layer) => !layer.map.georeference && !(isKnown && overlaps(layer)));
-    if (!lost) return;
-    throw invalidMap(
-      `${lost.name} has no place on Earth, and its coordinates are not those of ${placed[0].name}.`,
-      "Give its system with --for and --crs, or say where its point 0,0,0 is with --georeference.",
-    );
-  }
 }

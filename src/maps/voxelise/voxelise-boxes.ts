@@ -41,8 +41,14 @@ export function voxeliseBoxes(world: Box, blocks: readonly Box[], settings: Read
 }
 
 /** A block that touches the bounds, as a floor does, is where it was meant to be. */
-export function warnOfBlocksOutside(world: Box, blocks: readonly Box[], { headroom, warn }: ReadSettings): void {
+export function warnOfBlocksOutside(world: Box, blocks: readonly Box[], { headroom, site, warn }: ReadSettings): void {
   const { min, max } = headroom ? upToTallest(world, blocks) : world;
+  const cut = blocks.filter((block) =>
+    block.max[2] > max[2] || [0, 1].some((i) => block.min[i] < min[i] || block.max[i] > max[i])
+  );
+  if (site?.hasOtherMaps && cut.length > 0) {
+    warn(`Its boundary cuts off ${counted(cut.length, "block")}, and paths may pass through the rest. Widen it.`);
+  }
   const outside = blocks.filter((block) => [0, 1, 2].some((i) => block.min[i] > max[i] || block.max[i] < min[i]));
   if (outside.length === 0) return;
   warn(`Left out ${counted(outside.length, "block")} wholly outside the boundary. Check the order of the numbers.`);

@@ -2,6 +2,7 @@
 import { toMetres, toVoxels } from "../../geometry/grid-frame.ts";
 import type { Point } from "../../geometry/point.ts";
 import { verticalClearanceOf } from "../../grid/clearance.ts";
+import { findAboveLimit } from "../../grid/height-limit.ts";
 import { blameKeepOut, checkClimb } from "../../planning/endpoints/climb.ts";
 import { blockersOf, isClearLeg, marginAt } from "../../planning/endpoints/escape.ts";
 import { runAround, runsAt } from "../../planning/endpoints/ground.ts";
@@ -67,7 +68,8 @@ export function* checkTakeoff(airspace: Airspace, home: Point, job: MissionJob):
   const isEscaping = !free || free[2] > top[2], isOverhead = levelDistance(top, first) <= OVERHEAD;
   if (isEscaping && !isOverhead) {
     const blockers = blockersOf(airspace, mayCrossUnknown), from = toVoxels(frame, top);
-    if (escape && isClearLeg(blockers, from, toVoxels(frame, first), marginAt(blockers, from))) {
+    const to = toVoxels(frame, first), isLowEnough = findAboveLimit(airspace.graph, from, to) === null;
+    if (escape && isLowEnough && isClearLeg(blockers, from, to, marginAt(blockers, from))) {
       return { isEscaping, wallGap };
     }
     if (!free) throw badClimb("never reaches free space");

@@ -1,4 +1,4 @@
-import { snapToFace } from "../../../geometry/grid-frame.ts";
+import { type GridFrame, snapToFace } from "../../../geometry/grid-frame.ts";
 import { extentOf, type Point2 } from "../../../geometry/outline.ts";
 import { type Box, clamp, norm } from "../../../geometry/point.ts";
 import { BitGrid } from "../../../grid/bit-grid.ts";
@@ -50,6 +50,9 @@ export async function readGeoJson(source: MapSource, settings: ReadSettings): Pr
   const footprints = withHeights(features, Math.abs(placement.upward), settings);
   const shapes = features.map((feature) => feature.shapes.map((shape) => inMap(shape, placement)));
   const terrain = settings.site?.terrain;
+  if (terrain && !placement.isOnEarth && settings.site?.georeference && !settings.georeference) {
+    refuseUnplaced(shapes.flat(), terrain.frame);
+  }
   const map = terrain
     ? standOnTerrain(shapes, footprints, terrain, settings)
     : voxelise(shapes, footprints, placement.rise, settings);
@@ -74,6 +77,18 @@ export async function readGeoJson(source: MapSource, settings: ReadSettings): Pr
     );
   }
   return { ...map, georeference, isOutdoors: true };
+}
+
+/** Footprints in local metres would all miss a terrain that has its place on Earth, and be left out. */
+function refuseUnplaced(shapes: readonly PlanarShape[], { origin, resolution, size }: GridFrame): void {
+  const extent = extentOfAll(shapes);
+  if (
+    [0, 1].every((axis) => extent[axis + 2] >= origin[axis] && extent[axis] <= origin[axis] + size[axis] * resolution)
+  ) return;
+  throw invalidMap(
+    "It has no place on Earth, and its coordinates are not those of the terrain.",
+    "Give its system with --for and --crs, or say where its point 0,0,0 is with --georeference.",
+  );
 }
 
 /** A zone has a floor, a ceiling and perhaps a radius, none of which a footprint would keep. */
