@@ -24,11 +24,11 @@ export function keepOutBlocking({ keepOuts, zones }: KeepOuts, voxel: readonly n
   return zones.blocking(voxel) ?? keepOuts.entries().find(([, { cutter }]) => cutter?.blocks(voxel))?.[0];
 }
 
-/** One that a point is in, or else one that blocks a voxel that the point is in or on. */
-export function keepOutAt(airspace: KeepOuts, point: Point): string | undefined {
+/** One that a point is in, or else one that blocks a voxel within `near` voxels of the point. */
+export function keepOutAt(airspace: KeepOuts, point: Point, near: number = NEAR): string | undefined {
   const { frame } = airspace.graph, at = toVoxels(frame, point);
-  const low = at.map((c, axis) => clamp(Math.floor(c - NEAR), 0, frame.size[axis]));
-  const high = at.map((c, axis) => clamp(Math.ceil(c + NEAR), 0, frame.size[axis]));
+  const low = at.map((c, axis) => clamp(Math.floor(c - near), 0, frame.size[axis]));
+  const high = at.map((c, axis) => clamp(Math.ceil(c + near), 0, frame.size[axis]));
   const isInMap = low.every((c, axis) => c < high[axis]);
   return keepOutTouching(airspace, point, point) ??
     (isInMap ? keepOutBlocking(airspace, [...low, ...high]) : undefined);

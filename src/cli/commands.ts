@@ -9,6 +9,7 @@ import { addServe } from "./commands/serve.ts";
 import { addTrajectory } from "./commands/trajectory.ts";
 import { addValidate } from "./commands/validate.ts";
 import { addView } from "./commands/view.ts";
+import { addZones } from "./commands/zones.ts";
 
 /** In the order of the help. Each loads its own code only when it runs. */
 export const COMMANDS: readonly ((program: Command) => void)[] = [
@@ -20,6 +21,7 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   addValidate,
   addRepair,
   addServe,
+  addZones,
   addCheck,
   addCity,
 ];

@@ -5,6 +5,9 @@ import { FORMAT_FIELDS, type FormatOptions, MAP_FIELDS } from "../maps/map-optio
 import { parseMap, readMap, type ReadMapOptions } from "../maps/read-map.ts";
 import { readSite } from "../maps/site/read-site.ts";
 import { fields, listOf, numberFrom, validate } from "../support/validate.ts";
+import { placeZones, type ZoneMap } from "../zones/place-zones.ts";
+import { readZones } from "../zones/read-zones.ts";
+import { type ZoneParts, zonePartsOf } from "../zones/zone-parts.ts";
 import { decompose, type DecomposeOptions } from "./decompose.ts";
 
 /** A file's path, a file's bytes, or a box world. */
@@ -20,6 +23,10 @@ export interface BuildOptions extends DecomposeOptions, ReadMapOptions {
   readonly maxHeight?: number;
   /** A terrain model. Without one, the ground is the map's own top surface. */
   readonly ground?: MapInput | MapLayer;
+  /** Files of zones to keep out of, as paths or bytes: ED-269, ED-318, GeoJSON, KML or KMZ. */
+  readonly zones?: readonly (string | Uint8Array)[];
+  /** The ids of those zones that do not count. */
+  readonly exempt?: readonly string[];
 }
 
 /** Each is held in memory until all are read. */
@@ -34,6 +41,8 @@ const Options = fields({
   unknown: v.optional(v.picklist(["blocked", "free"], "blocked or free")),
   maxHeight: v.optional(numberFrom(0.001, 100_000, "metres")),
   ground: v.optional(v.unknown()),
+  zones: v.optional(v.array(v.union([v.string(), v.instance(Uint8Array)], "a path or bytes"), "a list of files")),
+  exempt: v.optional(v.array(v.string("a zone's id"), "a list of ids")),
   lean: v.optional(v.boolean("true or false")),
   onProgress: callback<BuildOptions["onProgress"]>(),
   onRemark: callback<BuildOptions["onRemark"]>(),
@@ -57,15 +66,24 @@ export async function buildGraph(
   map: MapInput | readonly (MapInput | MapLayer)[],
   options: BuildOptions = {},
 ): Promise<CellGraph> {
-  const { ground, ...checked } = validate(Options, options, "the options");
+  const { ground, zones = [], exempt, ...checked } = validate(Options, options, "the options");
   const inputs: unknown[] = Array.isArray(map) ? map : [map];
   const layers = validate(Layers, { maps: inputs.map(toLayer) }, "the maps").maps, [first] = layers;
+  // Before the map, which may take long to read.
+  const zoneSet = await readZones(zones, exempt), warn = (text: string): void => checked.onRemark?.("warning", text);
+  const zonesIn = zones.length === 0
+    ? undefined
+    : (map: ZoneMap): ZoneParts => zonePartsOf(placeZones(zoneSet, map, warn));
   if (layers.length > 1 || ground !== undefined || checked.maxHeight !== undefined) {
     const model = ground === undefined ? {} : validate(GroundLayer, { ground: toLayer(ground) }, "the options");
-    return decompose(await readSite(layers, { ...checked, ...model }), checked);
+    return decompose(await readSite(layers, { ...checked, ...model }), checked, zonesIn);
   }
   const { map: input, ...own } = first, merged = { ...checked, ...own };
-  return decompose(await (typeof input === "string" ? readMap(input, merged) : parseMap(input, merged)), checked);
+  return decompose(
+    await (typeof input === "string" ? readMap(input, merged) : parseMap(input, merged)),
+    checked,
+    zonesIn,
+  );
 }
 
 /** A box world becomes the bytes of its file. */

@@ -11,6 +11,8 @@ import type { VoxelMap } from "../grid/voxel-map.ts";
 import { CellpathError } from "../support/errors.ts";
 import type { Progress } from "../support/progress.ts";
 import { coverWithBoxes } from "../graph/cover.ts";
+import type { ZoneMap } from "../zones/place-zones.ts";
+import type { ZoneParts } from "../zones/zone-parts.ts";
 import { joinByVisibility } from "./join-by-visibility.ts";
 import { measureLandmarks } from "./measure-landmarks.ts";
 
@@ -31,7 +33,11 @@ export interface DecomposeOptions {
  * "A cell-decomposition based path planner for 3D navigation in constrained workspaces" (arXiv 2605.10086).
  * Besides the map's own grids it needs two bits per voxel. The same input gives the same graph.
  */
-export function decompose(map: VoxelMap, options: DecomposeOptions = {}): CellGraph {
+export function decompose(
+  map: VoxelMap,
+  options: DecomposeOptions = {},
+  zonesIn?: (map: ZoneMap) => ZoneParts,
+): CellGraph {
   const { clearance = 0, verticalClearance, unknown = "blocked", lean, onProgress } = options,
     { frame, bounds, georeference = null } = map;
   refuseFineResolution(map);
@@ -47,9 +53,12 @@ export function decompose(map: VoxelMap, options: DecomposeOptions = {}): CellGr
   const occupiedBoxes = boxesOf(map.occupied, "Boxing obstacles");
   const unknownBoxes = map.unknown ? boxesOf(map.unknown, "Boxing unknown space") : new Uint16Array();
 
+  const zones = zonesIn?.({ ...map, ...sizes, georeference, occupiedBoxes, unknownBoxes });
+
   const blocked = new BitGrid(frame.size), shape = new Clearance({ ...sizes, frame });
   drawGrown(blocked, occupiedBoxes, shape, stage("Growing obstacles"));
   if (unknown === "blocked") drawGrown(blocked, unknownBoxes, shape, stage("Growing unknown space"));
+  if (zones?.zoneBoxes) drawGrown(blocked, zones.zoneBoxes, shape, stage("Growing zones"));
   drawAboveLimit(blocked, map);
 
   const paper = lean ? noPaperCells() : cutPaperCells(blocked, scratch, stage);
@@ -62,6 +71,7 @@ export function decompose(map: VoxelMap, options: DecomposeOptions = {}): CellGr
     bounds,
     ...sizes,
     ...limit,
+    ...zones,
     unknown,
     georeference,
     ...paper,

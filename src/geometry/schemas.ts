@@ -5,7 +5,7 @@ import { listOf, numberFrom } from "../support/validate.ts";
 
 /** Larger than any map, and small enough for sums of squares to stay finite. */
 export const MAX_METRES = 1e9;
-const MAX_CORNERS = 256;
+export const MAX_CORNERS = 256;
 export const MAX_WAYPOINTS = 2000;
 
 export const Coordinate: v.GenericSchema<number> = numberFrom(-MAX_METRES, MAX_METRES, "metres");

@@ -123,7 +123,7 @@ export class Planner {
     const framed = new FramedTrajectoryCheck({ ...limits, pieces, frame, origin }, this.#map);
     this.#dropExpired(this.#clock());
     return framed.reply(
-      this.#run((settle) => this.#scheduler.examine(({ live }) => validateTrajectory(live, framed.check), settle)),
+      this.#run((settle) => this.#scheduler.examine((airspace) => validateTrajectory(airspace, framed.check), settle)),
     );
   }
 
@@ -136,7 +136,7 @@ export class Planner {
     const framed = new FramedValidation({ waypoints, frame, origin }, this.#map);
     this.#dropExpired(this.#clock());
     return framed.reply(
-      this.#run((settle) => this.#scheduler.examine(({ live }) => validatePath(live, framed.waypoints), settle)),
+      this.#run((settle) => this.#scheduler.examine((airspace) => validatePath(airspace, framed.waypoints), settle)),
     );
   }
 

@@ -61,7 +61,7 @@ export function isLoopback(hostname: string): boolean {
   return /^(localhost|127(\.(25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)){3}|\[::1\])$/i.test(hostname);
 }
 
-function parseAddress(listen: string): Address {
+export function parseAddress(listen: string): Address {
   if (/^unix:./.test(listen)) return { path: listen.slice("unix:".length) };
   const [, hostname, port] = /^([\w.-]+|\[[\da-f:.]+\]):(\d{1,5})$/i.exec(listen) ?? [];
   if (hostname && Number(port) <= 0xffff) return { hostname, port: Number(port) };

@@ -4,7 +4,7 @@ import { posix } from "node:path";
 import { ROOT } from "../../tasks/program.ts";
 
 /** Each folder of src imports only from those before it. */
-const LAYERS = `deps support geometry frames grid crs maps graph socp airspace planning decomposition trajectory
+const LAYERS = `deps support geometry frames grid crs maps graph socp airspace zones planning decomposition trajectory
   scheduling paper missions library server viewer cli`.split(/\s+/);
 
 const layerOf = (file) => file.split("/")[0];
@@ -83,7 +83,7 @@ function reachedFrom(entry, runsLazily, withTypes = false) {
   return [...reached];
 }
 
-const isGroundCode = (file) => /^(maps|decomposition|viewer|missions\/repair)\/|\/read-mission\.ts$/.test(file);
+const isGroundCode = (file) => /^(maps|zones|decomposition|viewer|missions\/repair)\/|\/read-mission\.ts$/.test(file);
 
 Deno.test("serve evaluates no map reader, decomposition or viewer", () => {
   const fromSource = reachedFrom("cli/main.ts", (file) => layerOf(file) !== "cli" || file === "cli/commands/serve.ts");

@@ -7,6 +7,7 @@ import { example, parseBox, parseNumber, parseTriple, refuseToOverwrite } from "
 import { type FlagNames, flagsOf, withFlagNames } from "../options/flag-names.ts";
 import { type FileLayer, LayerFlags } from "../options/layer-flags.ts";
 import { addRenamedOption } from "../options/renamed-option.ts";
+import { addZoneFlags } from "../options/zone-flags.ts";
 import { describeGraph } from "./inspect.ts";
 import { print, tell, withProgress } from "../io/output.ts";
 
@@ -41,6 +42,7 @@ export function addBuild(program: Command): void {
     .addOption(
       new Option("--unknown <KIND>", "space that the map never saw").choices(["blocked", "free"]).default("blocked"),
     );
+  addZoneFlags(command);
   const place = "where on Earth the map's 0,0,0 is, with altitude above sea level";
   addRenamedOption(command, "origin", "--georeference <LAT,LON,ALT>", place, parseTriple)
     .option("--crop <X,Y,Z,X,Y,Z>", "keep only the box between a low and a high corner, in metres", parseBox)
@@ -89,6 +91,7 @@ async function build(layers: FileLayer[], { output, origin, memoryMb, ...options
   const { MemoryMb } = await import("../../server/settings.ts");
   if (memoryMb !== undefined) (await import("../../support/validate.ts")).validate(MemoryMb, memoryMb, "--memory-mb");
   for (const { map } of layers.concat(options.ground ?? [])) await refuseToOverwrite(map, output);
+  for (const file of options.zones ?? []) await refuseToOverwrite(file as string, output);
   const georeference = origin && { latitude: origin[0], longitude: origin[1], altitude: origin[2] };
   const remarks = { note: [] as string[], warning: [] as string[] };
   const graph = await withProgress((onProgress) =>

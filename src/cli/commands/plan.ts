@@ -8,17 +8,22 @@ import type { FlagNames } from "../options/flag-names.ts";
 import { addFrameFlags, frameChoiceOf, type FrameFlags } from "../options/frame-flags.ts";
 import { addMissionFlags, type MissionFlags, optionsForFile } from "../options/mission-flags.ts";
 import { addRouteFlags, runQuery } from "../options/route-flags.ts";
+import type { ObstacleFlags } from "../io/obstacle-files.ts";
 import { print, tell } from "../io/output.ts";
 import { renaming } from "../../support/message.ts";
 
-type PlanFlags = Omit<PlanRequest, "start" | "goal" | "previous" | "origin"> & FrameFlags & MissionFlags & {
-  from: Point;
-  to: Point;
-  previous?: string;
-  obstacles?: string;
-  json?: boolean;
-  svg?: string;
-};
+type PlanFlags =
+  & Omit<PlanRequest, "start" | "goal" | "previous" | "origin">
+  & FrameFlags
+  & ObstacleFlags
+  & MissionFlags
+  & {
+    from: Point;
+    to: Point;
+    previous?: string;
+    json?: boolean;
+    svg?: string;
+  };
 
 export function addPlan(program: Command): void {
   const command = program.command("plan")
@@ -42,19 +47,33 @@ async function plan(path: string, flags: PlanFlags, names: FlagNames): Promise<v
   const { loadGraph } = await import("../../graph/graph-file.ts");
   const { parsePlanRequest } = await import("../../planning/request/plan.ts");
   const { Planner, WORDING } = await import("../../library/planner.ts");
-  const { addObstacles, readInFrame } = await import("../io/inputs.ts");
+  const { addObstacles } = await import("../io/obstacle-files.ts");
+  const { readInFrame } = await import("../io/inputs.ts");
   const { splitOptions } = await import("../../missions/export/mission-options.ts");
   const { aboutFloor } = await import("../../planning/endpoints/floor-warning.ts");
   const { Frame, placeOf } = await import("../../frames/frame.ts");
   const { writeFileAtomically } = await import("../../support/files.ts");
   const { options: missionFlags, others: { mission, ...others } } = splitOptions(flags);
   const missionOptions = optionsForFile(mission, missionFlags);
-  const { from, to, json, obstacles, svg, frame, origin, originAutopilot, mapOrigin, heading, ...options } = others;
+  const {
+    from,
+    to,
+    json,
+    obstacles = [],
+    exempt,
+    svg,
+    frame,
+    origin,
+    originAutopilot,
+    mapOrigin,
+    heading,
+    ...options
+  } = others;
   if (svg !== undefined && svg === mission) {
     throw new CellpathError("invalid_request", "--svg and --mission name the same file. Give each its own.");
   }
   for (const output of [svg, mission]) {
-    for (const input of [path, obstacles, options.previous]) {
+    for (const input of [path, ...obstacles, options.previous]) {
       if (input && output) await refuseToOverwrite(input, output);
     }
   }
@@ -68,7 +87,7 @@ async function plan(path: string, flags: PlanFlags, names: FlagNames): Promise<v
   parsePlanRequest({ ...request, fence: frame === "wgs84" ? undefined : request.fence });
   const graph = await loadGraph(path), planner = new Planner(graph, { [WORDING]: renaming(names) });
   planner.warmUp();
-  await addObstacles(planner, obstacles, choice);
+  await addObstacles(planner, graph, { obstacles, exempt }, choice);
   const file = mission === undefined ? null : planner.exportMission({ ...request, ...missionOptions });
   const result = file?.plan ?? planner.plan(request), requestFrame = new Frame(request, placeOf(graph));
   const inMap = (): Point[] => result.waypoints.map((point) => requestFrame.toMap(point, ""));

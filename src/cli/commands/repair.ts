@@ -4,14 +4,15 @@ import { quotePath } from "../../support/errors.ts";
 import { example, parseNumber, parseTriple, refuseToOverwrite } from "../options/arguments.ts";
 import { flagsOf, withFlagNames } from "../options/flag-names.ts";
 import { addRenamedOption } from "../options/renamed-option.ts";
+import { addObstacleFlags } from "../options/zone-flags.ts";
+import type { ObstacleFlags } from "../io/obstacle-files.ts";
 import { print, tell } from "../io/output.ts";
 import { renaming } from "../../support/message.ts";
 
 const UNWRITTEN_CHANGES = "The mission is not safe to fly without the changes to its items. Add -o FILE to write them.";
 
-interface RepairFlags extends Omit<RepairOptions, "fence"> {
+interface RepairFlags extends Omit<RepairOptions, "fence">, ObstacleFlags {
   output?: string;
-  obstacles?: string;
   fence?: string;
   json?: boolean;
 }
@@ -21,8 +22,8 @@ export function addRepair(program: Command): void {
     .description("Check a mission and reroute its unsafe legs; exit with 1 if any remain")
     .argument("<GRAPH>", "a .cellgraph file with a georeference")
     .argument("<MISSION>", "a QGroundControl .plan or a QGC WPL 110 file")
-    .option("-o, --output <FILE>", "where to write the repaired mission; without it, only report")
-    .option("--obstacles <FILE>", "a JSON list of keep-outs, or what GET /v1/obstacles answered");
+    .option("-o, --output <FILE>", "where to write the repaired mission; without it, only report");
+  addObstacleFlags(command);
   const fence = "a geofence to honour besides the mission's own, as QGC WPL rows or a .plan";
   const home = "where the vehicle is armed, above sea level (default: the file's)";
   addRenamedOption(command, "fence", "--fence-file <FILE>", fence);
@@ -40,7 +41,7 @@ export function addRepair(program: Command): void {
 async function repair(
   graphPath: string,
   path: string,
-  { output, obstacles, fence, json, ...flags }: RepairFlags,
+  { output, obstacles = [], exempt, fence, json, ...flags }: RepairFlags,
   command: Command,
 ): Promise<void> {
   const { loadGraph } = await import("../../graph/graph-file.ts");
@@ -49,15 +50,17 @@ async function repair(
   const { countOf, describeReport } = await import("../../missions/repair/report.ts");
   const { Planner, WORDING } = await import("../../library/planner.ts");
   const { readWholeFile, writeFileAtomically } = await import("../../support/files.ts");
-  const { addObstacles } = await import("../io/inputs.ts");
+  const { addObstacles } = await import("../io/obstacle-files.ts");
   const options = await withFlagNames(flagsOf(command), () => parseRepairOptions(flags));
-  for (const input of [graphPath, path, obstacles, fence]) if (input && output) await refuseToOverwrite(input, output);
+  for (const input of [graphPath, path, ...obstacles, fence]) {
+    if (input && output) await refuseToOverwrite(input, output);
+  }
   const read = (path: string): Promise<Uint8Array> => readWholeFile(path, MAX_MISSION_BYTES, "Split the mission.");
   const mission = await read(path), fenceFile = fence === undefined ? undefined : await read(fence);
   const files = { graph: quotePath(graphPath), missionFile: quotePath(path), fenceFile: quotePath(fence ?? "") };
   const names = { ...flagsOf(command), ...files }, isWritten = output !== undefined;
-  const planner = new Planner(await loadGraph(graphPath), { [WORDING]: renaming(names) });
-  await addObstacles(planner, obstacles);
+  const graph = await loadGraph(graphPath), planner = new Planner(graph, { [WORDING]: renaming(names) });
+  await withFlagNames(names, () => addObstacles(planner, graph, { obstacles, exempt }));
   const { report, bytes } = await withFlagNames(
     names,
     () => planner.repairMission(mission, { ...options, fence: fenceFile }),

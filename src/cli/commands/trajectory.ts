@@ -8,18 +8,22 @@ import { example, parseNumber, parseTriple, refuseToOverwrite } from "../options
 import { addFrameFlags, frameChoiceOf, type FrameFlags } from "../options/frame-flags.ts";
 import { addLimitFlags } from "../options/limit-flags.ts";
 import { addRouteFlags, runQuery } from "../options/route-flags.ts";
+import type { ObstacleFlags } from "../io/obstacle-files.ts";
 
-type TrajectoryFlags = Omit<TrajectoryRequest, "start" | "goal" | "previous" | "origin" | "join"> & FrameFlags & {
-  from?: Point;
-  to: Point;
-  previous?: string;
-  obstacles?: string;
-  join?: string;
-  joinTime?: number;
-  json?: boolean;
-  samples?: string;
-  rate?: number;
-};
+type TrajectoryFlags =
+  & Omit<TrajectoryRequest, "start" | "goal" | "previous" | "origin" | "join">
+  & FrameFlags
+  & ObstacleFlags
+  & {
+    from?: Point;
+    to: Point;
+    previous?: string;
+    join?: string;
+    joinTime?: number;
+    json?: boolean;
+    samples?: string;
+    rate?: number;
+  };
 
 const DEFAULT_RATE = 50;
 
@@ -48,13 +52,16 @@ export function addTrajectory(program: Command): void {
 async function planTrajectory(path: string, flags: TrajectoryFlags): Promise<void> {
   const { loadGraph } = await import("../../graph/graph-file.ts");
   const { Planner } = await import("../../library/planner.ts");
-  const { addObstacles, readInFrame } = await import("../io/inputs.ts");
-  const { from, to, json, obstacles, samples, rate, join, joinTime, previous, ...rest } = flags;
+  const { addObstacles } = await import("../io/obstacle-files.ts");
+  const { readInFrame } = await import("../io/inputs.ts");
+  const { from, to, json, obstacles = [], exempt, samples, rate, join, joinTime, previous, ...rest } = flags;
   const { frame, origin, originAutopilot, mapOrigin, heading, ...options } = rest;
   if (rate !== undefined && !samples) refuse("--rate is for --samples. Add that.");
   if (samples && !/\.(csv|json)$/i.test(samples)) refuse(`End the name ${quotePath(samples)} in .csv or .json.`);
   if (!join !== (joinTime === undefined)) refuse("--join and --join-time go together. Give both.");
-  for (const input of [path, obstacles, previous, join]) if (input && samples) await refuseToOverwrite(input, samples);
+  for (const input of [path, ...obstacles, previous, join]) {
+    if (input && samples) await refuseToOverwrite(input, samples);
+  }
 
   const choice = frameChoiceOf({ frame, origin, originAutopilot, mapOrigin, heading });
   const old = join ? await readInFrame<Piece>(join, "pieces", frame === "wgs84" ? "ned" : frame) : undefined;
@@ -69,9 +76,9 @@ async function planTrajectory(path: string, flags: TrajectoryFlags): Promise<voi
   if (choice.origin && JSON.stringify(choice.origin) !== JSON.stringify(request.origin)) {
     refuse(`${quotePath(join!)} counts from another origin. Give the same one, ${JSON.stringify(request.origin)}.`);
   }
-  const planner = new Planner(await loadGraph(path));
+  const graph = await loadGraph(path), planner = new Planner(graph);
   planner.warmUp();
-  await addObstacles(planner, obstacles, choice);
+  await addObstacles(planner, graph, { obstacles, exempt }, choice);
   const trajectory = planner.trajectory(request);
   if (samples) await writeSamples(samples, trajectory, rate ?? DEFAULT_RATE);
   print(json ? JSON.stringify(trajectory) : describe(trajectory));

@@ -5,17 +5,19 @@ import { flagsOf, withFlagNames } from "../options/flag-names.ts";
 import { addFrameFlags, FRAME_FLAG_NAMES, frameChoiceOf, type FrameFlags } from "../options/frame-flags.ts";
 import { print } from "../io/output.ts";
 import type { Validation } from "../../planning/request/validation.ts";
-import { CellpathError } from "../../support/errors.ts";
+import { CellpathError, quote } from "../../support/errors.ts";
 import type { VehicleLimits } from "../../trajectory/dynamics.ts";
 import type { TrajectoryValidation } from "../../trajectory/request/validation.ts";
 import { addLimitFlags, limitsOf } from "../options/limit-flags.ts";
+import { addObstacleFlags } from "../options/zone-flags.ts";
+import type { ObstacleFlags } from "../io/obstacle-files.ts";
 
 export function addValidate(program: Command): void {
   const command = program.command("validate")
     .description("Check that a path or a trajectory is safe; exit with 1 if it is not")
     .argument("<GRAPH>", "a .cellgraph file")
-    .argument("<PATH>", "a JSON list of waypoints, or what plan --json or trajectory --json printed")
-    .option("--obstacles <FILE>", "a JSON list of keep-outs, or what GET /v1/obstacles answered")
+    .argument("<PATH>", "a JSON list of waypoints, or what plan --json or trajectory --json printed");
+  addObstacleFlags(command)
     .option("--json", "print what POST /v1/validate would answer");
   addFrameFlags(addLimitFlags(command))
     .addHelpText("after", example("validate site.cellgraph path.json --obstacles cranes.json"))
@@ -25,20 +27,21 @@ export function addValidate(program: Command): void {
 }
 
 async function validate(
-  graph: string,
+  graphPath: string,
   path: string,
-  flags: FrameFlags & Partial<VehicleLimits> & { obstacles?: string; json?: boolean },
+  flags: FrameFlags & Partial<VehicleLimits> & ObstacleFlags & { json?: boolean },
 ): Promise<void> {
   const { loadGraph } = await import("../../graph/graph-file.ts");
   const { Planner } = await import("../../library/planner.ts");
-  const { addObstacles, frameOfFile, readList } = await import("../io/inputs.ts");
+  const { addObstacles } = await import("../io/obstacle-files.ts");
+  const { frameOfFile, readList } = await import("../io/inputs.ts");
   const choice = frameChoiceOf(flags), file = await readList<never>(path, "waypoints", "pieces");
   const limits = limitsOf(flags), isTrajectory = !Array.isArray(file.list[0] ?? []) && typeof file.list[0] === "object";
   if (!isTrajectory && Object.values(limits).some((limit) => limit !== undefined)) {
     throw new CellpathError("invalid_request", "A path has no speed. Leave out the limits, or give a trajectory.");
   }
-  const planner = new Planner(await loadGraph(graph)), frame = frameOfFile(file, choice);
-  await addObstacles(planner, flags.obstacles, choice);
+  const graph = await loadGraph(graphPath), planner = new Planner(graph), frame = frameOfFile(file, choice);
+  await addObstacles(planner, graph, flags, choice);
   const result = isTrajectory
     ? planner.validateTrajectory({ pieces: file.list, ...frame }, limits)
     : planner.validate(file.list, frame);
@@ -48,7 +51,8 @@ async function validate(
 
 function describe(result: Validation | TrajectoryValidation, what: string): string {
   if (result.valid) return `The ${what} is safe.`;
-  const where = formatPoint(result.point);
+  const where = formatPoint(result.point) +
+    (result.keepOut ? `, because of the keep-out ${quote(result.keepOut, Infinity)}` : "");
   const tooHigh = result.reason === "max_height" && "may pass the height limit";
   if (!("time" in result)) {
     return `The path is not safe: segment ${result.segment}, counted from 0, ${tooHigh || "fails"} at ${where}.`;

@@ -2,10 +2,8 @@
 import { fieldOf, parseJson } from "../../maps/io/json.ts";
 import { decodeText } from "../../maps/io/text-encoding.ts";
 import type { FrameChoice } from "../../frames/frame.ts";
-import type { Planner } from "../../library/planner.ts";
-import { catching, CellpathError, partsOf, quote, quotePath } from "../../support/errors.ts";
+import { CellpathError, quote, quotePath } from "../../support/errors.ts";
 import { readWholeFile } from "../../support/files.ts";
-import { renaming, toText } from "../../support/message.ts";
 
 const MAX_BYTES = 4 * 2 ** 20;
 
@@ -46,23 +44,4 @@ export async function readInFrame<Item>(
     "invalid_request",
     `${quotePath(path)} is in the frame ${quote(String(file.frame))}, not ${frame}. Use the same --frame for both.`,
   );
-}
-
-export async function addObstacles(
-  planner: Planner,
-  path: string | undefined,
-  command: FrameChoice = {},
-): Promise<void> {
-  if (path === undefined) return;
-  const file = await readList<never>(path, "obstacles");
-  if (file.frame === undefined && (command.frame ?? "map") !== "map") {
-    throw new CellpathError(
-      "invalid_request",
-      `${quotePath(path)} names no frame. Write {"frame": "${command.frame}", "obstacles": [...]}, or "map" for that.`,
-    );
-  }
-  catching(() => planner.updateObstacles({ set: file.list, ...frameOfFile(file, command) }), (error) => {
-    const fault = toText(partsOf(error), renaming({ set: "obstacles" }));
-    throw new CellpathError(error.code, `In ${quotePath(path)}: ${fault}`);
-  });
 }

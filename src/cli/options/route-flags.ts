@@ -7,6 +7,7 @@ import { parseCorners, parseNumber, parseTriple } from "./arguments.ts";
 import { coordinatesOf, type FlagNames, flagsOf, withFlagNames } from "./flag-names.ts";
 import { FRAME_FLAG_NAMES } from "./frame-flags.ts";
 import { addRenamedOption } from "./renamed-option.ts";
+import { addObstacleFlags } from "./zone-flags.ts";
 
 const END_NAMES: FlagNames = {
   ...coordinatesOf("start", "--from"),
@@ -27,14 +28,14 @@ export function addRouteFlags(command: Command): Command {
     .option("--min-z <M>", "the lowest height", parseNumber)
     .option("--max-z <M>", "the greatest height", parseNumber);
   const fence = 'a polygon to stay in, such as "0,0 40,0 20,30"';
-  return addRenamedOption(command, "fence", "--fence-corners <CORNERS>", fence, parseCorners)
+  addRenamedOption(command, "fence", "--fence-corners <CORNERS>", fence, parseCorners)
     .option("--climb-weight <N>", "what a metre up or down costs, in level metres (default: 1)", parseNumber)
     .option("--snap-radius <M>", "if the start is blocked, how far a way out may lead", parseNumber)
     .option("--snap-through-unknown", "let that way out cross unknown space, such as a sensor's blind spot")
     .option("--allow-partial", "if the goal is blocked or unreachable, go to the nearest point that is not")
     .option("--previous <FILE>", "keep the sides of this path: a JSON list of waypoints, or what plan --json printed")
-    .option("--switch-margin <M>", "how much shorter another side must be", parseNumber)
-    .option("--obstacles <FILE>", "a JSON list of keep-outs, or what GET /v1/obstacles answered");
+    .option("--switch-margin <M>", "how much shorter another side must be", parseNumber);
+  return addObstacleFlags(command);
 }
 
 /** Runs a query, and words its errors with the command's flags. With `--json`, an error is printed as a reply too. */

@@ -13,7 +13,7 @@ interface UnreadFormat {
   readonly fix: string;
 }
 
-export const ZONES_FIX = "Write each zone as a cylinder or a prism, and give them to plan with --obstacles.";
+export const ZONES_FIX = "Build a map of the site, and give this file with --zones.";
 
 const TO_GEOJSON = "Convert it to GeoJSON: ogr2ogr -f GeoJSON -t_srs EPSG:4326 map.geojson FILE";
 const TO_GEOTIFF = "Convert it to GeoTIFF: gdal_translate FILE map.tif";
@@ -47,7 +47,7 @@ const UNREAD_FORMATS: readonly UnreadFormat[] = [
   {
     kind: "a zip archive, as KMZ and NumPy .npz files are too",
     matches: mark(0, "PK\x03\x04"),
-    fix: "Unpack it first: unzip FILE",
+    fix: "Give a KMZ of zones with --zones. Unpack any other first: unzip FILE",
   },
   { kind: "a tar archive", matches: mark(257, "ustar"), fix: "Unpack it first: tar -xf FILE" },
   {
@@ -60,7 +60,11 @@ const UNREAD_FORMATS: readonly UnreadFormat[] = [
     matches: text(/^[[{][^]*"(UASZoneList|horizontalProjection|uomDimensions)"\s*:/),
     fix: ZONES_FIX,
   },
-  { kind: "a list of airspace zones (OpenAir)", matches: text(/^AC \w+\s[^]{0,400}^AH /m), fix: ZONES_FIX },
+  {
+    kind: "a list of airspace zones (OpenAir)",
+    matches: text(/^AC \w+\s[^]{0,400}^AH /m),
+    fix: "Convert it to GeoJSON or KML, and give that with --zones beside a map of the site.",
+  },
   { kind: "an E57 scan", matches: mark(0, "ASTM-E57"), fix: "Convert it to LAS: pdal translate FILE map.las" },
   {
     kind: "a glTF model",
@@ -101,7 +105,7 @@ const UNREAD_FORMATS: readonly UnreadFormat[] = [
   {
     kind: "KML",
     matches: xml(/<(\w+:)?kml[\s>]/),
-    fix: `If it holds airspace zones, give them to plan as --obstacles instead. ${TO_GEOJSON}`,
+    fix: `If it holds airspace zones, give it with --zones instead. ${TO_GEOJSON}`,
   },
   { kind: "GML", matches: xml(/opengis\.net\/gml/), fix: TO_GEOJSON },
   { kind: "TopoJSON", matches: json(/"type"\s*:\s*"Topology"/), fix: TO_GEOJSON },

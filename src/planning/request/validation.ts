@@ -2,7 +2,8 @@ import type { Point } from "../../geometry/point.ts";
 import type { Sliced } from "../../support/sliced.ts";
 import { fields, validate } from "../../support/validate.ts";
 import { FRAME_FIELDS, type FrameChoice, type FrameName } from "../../frames/frame.ts";
-import type { FreeSpace } from "../../airspace/free-space.ts";
+import { keepOutAt } from "../../airspace/find-keep-out.ts";
+import type { Airspace } from "../../airspace/airspace.ts";
 import { checkPath } from "../../airspace/path-check.ts";
 import { WaypointsSchema } from "../../geometry/schemas.ts";
 
@@ -14,6 +15,8 @@ export type Validation = { readonly valid: true; readonly frame?: FrameName } | 
   readonly valid: false;
   readonly segment: number;
   readonly point: Point;
+  /** The id of the keep-out or zone that blocks the point, if one does. */
+  readonly keepOut?: string;
   /** A path has one only if it fails on the graph's height limit: `max_height`. */
   readonly reason?: string;
   readonly frame?: FrameName;
@@ -26,8 +29,9 @@ export function parseValidateRequest(request: unknown): FrameChoice & { readonly
   return validate(ValidateRequestSchema, request, "the request");
 }
 
-export function* validatePath(space: FreeSpace, waypoints: readonly Point[]): Sliced<Validation> {
-  const fault = yield* checkPath(space, waypoints.length === 1 ? [waypoints[0], waypoints[0]] : waypoints);
+export function* validatePath(airspace: Airspace, waypoints: readonly Point[]): Sliced<Validation> {
+  const fault = yield* checkPath(airspace.live, waypoints.length === 1 ? [waypoints[0], waypoints[0]] : waypoints);
   if (!fault) return { valid: true };
-  return { valid: false, ...fault, ...space.isTooHigh(fault.point) && { reason: "max_height" } };
+  const keepOut = keepOutAt(airspace, fault.point), isTooHigh = airspace.live.isTooHigh(fault.point);
+  return { valid: false, ...fault, ...keepOut && { keepOut }, ...isTooHigh && { reason: "max_height" } };
 }

@@ -91,12 +91,12 @@ class PlannerLoop {
         return this.#scheduler.submit(order.id, unboxPoints([...order.sealed][0]), order.arrival + this.#clockOffset);
       case "validate":
         return this.#scheduler.examine(
-          ({ live }) => validatePath(live, unboxPoints(order.waypoints)),
+          (airspace) => validatePath(airspace, unboxPoints(order.waypoints)),
           this.#answer(order.id, (validation) => ({ kind: "validated", id: order.id, validation })),
         );
       case "validate trajectory":
         return this.#scheduler.examine(
-          ({ live }) => validateTrajectory(live, [...order.sealed][0]),
+          (airspace) => validateTrajectory(airspace, [...order.sealed][0]),
           this.#answer(order.id, (validation) => ({ kind: "validated", id: order.id, validation })),
         );
       case "write":

@@ -1,6 +1,7 @@
 import type { Point } from "../../geometry/point.ts";
 import { Frame, FRAME_FIELDS, type FrameChoice, type PlacedMap } from "../../frames/frame.ts";
-import type { FreeSpace } from "../../airspace/free-space.ts";
+import type { Airspace } from "../../airspace/airspace.ts";
+import { keepOutAt } from "../../airspace/find-keep-out.ts";
 import { Constraints } from "../../planning/search/constraints.ts";
 import type { Validation } from "../../planning/request/validation.ts";
 import { CellpathError } from "../../support/errors.ts";
@@ -36,6 +37,9 @@ interface Fault {
   readonly reason: "blocked" | "max_height" | "jump" | LimitName;
 }
 
+/** In voxels. A curve is refused a little before it leaves free space. */
+const NEAR_CURVE = 0.1;
+
 export const TrajectoryCheckSchema = fields({ pieces: PiecesSchema, ...LIMIT_FIELDS, ...FRAME_FIELDS });
 
 /** A trajectory to validate, in the map's frame, and the way back for the verdict. */
@@ -64,7 +68,7 @@ export class FramedTrajectoryCheck {
   }
 }
 
-export function* validateTrajectory(space: FreeSpace, check: PackedCheck): Sliced<TrajectoryValidation> {
+export function* validateTrajectory(airspace: Airspace, check: PackedCheck): Sliced<TrajectoryValidation> {
   const pieces = unpackPieces(check.pieces), faults: Fault[] = [];
   let smooth = 0;
   for (let begins = 0; smooth < pieces.length && faults.length === 0; begins += pieces[smooth++].duration) {
@@ -76,13 +80,14 @@ export function* validateTrajectory(space: FreeSpace, check: PackedCheck): Slice
     faults.push(...findExcesses(piece, check).map(({ from, limit }) => ({ time: begins + from, reason: limit })));
     yield;
   }
-  const blockedAt = yield* proveClear(new Constraints(space), pieces.slice(0, smooth), refuseAsTooIntricate);
+  const blockedAt = yield* proveClear(new Constraints(airspace.live), pieces.slice(0, smooth), refuseAsTooIntricate);
   if (blockedAt !== null) faults.unshift({ time: blockedAt, reason: "blocked" });
   if (faults.length === 0) return { valid: true };
   const fault = faults.reduce((a, b) => b.time < a.time ? b : a), { index, time } = locate(pieces, fault.time);
   const point: Point = valueAt(pieces[index], time);
-  const reason = fault.reason === "blocked" && space.isTooHigh(point) ? "max_height" : fault.reason;
-  return { valid: false, time: fault.time, reason, segment: index, point };
+  const keepOut = fault.reason === "blocked" && keepOutAt(airspace, point, NEAR_CURVE);
+  const reason = fault.reason === "blocked" && airspace.live.isTooHigh(point) ? "max_height" : fault.reason;
+  return { valid: false, time: fault.time, reason, segment: index, point, ...keepOut && { keepOut } };
 }
 
 function refuseAsTooIntricate(): never {

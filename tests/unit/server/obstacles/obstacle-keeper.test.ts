@@ -33,7 +33,7 @@ async function start(path, graph = GRAPHS[0], spareCells = 4096) {
   const keeper = new ObstacleKeeper(() => planner, ({ event }) => events.push(event));
   await keeper.open(path);
   await keeper.restore(planner, placeOf(graph), () => {});
-  return { keeper, events, isFree: (point) => finish(validatePath(airspace.live, [point])).valid };
+  return { keeper, events, isFree: (point) => finish(validatePath(airspace, [point])).valid };
 }
 
 /** Runs `action` while opening a file to write fails, or else writing to one does. */

@@ -53,7 +53,12 @@ async function setUp(spareCells) {
     await run(() => turns === until);
     return { star };
   };
-  return { keeper, finish, startStar, validate: (point) => ask("examine", ({ live }) => validatePath(live, [point])) };
+  return {
+    keeper,
+    finish,
+    startStar,
+    validate: (point) => ask("examine", (airspace) => validatePath(airspace, [point])),
+  };
 }
 
 Deno.test("a small edit and a validation overtake a shape that is slow to draw, and both shapes then count", async () => {

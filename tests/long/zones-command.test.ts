@@ -1,0 +1,87 @@
+import assert from "node:assert/strict";
+import { buildGraph, saveGraph, serve } from "../../mod.ts";
+import { withFolder } from "../helpers/folder.ts";
+import { cellpath, launch } from "../helpers/service.ts";
+import {
+  circle,
+  collection,
+  degrees,
+  feature,
+  kml,
+  kmlPolygon,
+  PLACE,
+  placemark,
+  polygon,
+  rectangle,
+} from "../unit/zones/zone-files.ts";
+
+const WORLD = { bounds: { extents: [0, 100, 0, 60, 0, 30] }, blocks: [{ extents: [0, 100, 0, 60, 0, 1] }] };
+const TOKEN = "a-token-for-this-test";
+
+function withSite(action) {
+  return withFolder(async (folder) => {
+    const graph = `${folder}/site.cellgraph`,
+      [older, newer] = ["older.json", "newer.kml"].map((name) => `${folder}/${name}`);
+    await saveGraph(await buildGraph(WORLD, { resolution: 1, clearance: 1, georeference: PLACE }), graph);
+    const ring = polygon([rectangle(10, 10, 30, 30), rectangle(15, 15, 25, 25)]);
+    await Deno.writeFile(older, collection(feature("A", circle([50, 30], 8)), feature("B", ring)));
+    const corners = rectangle(70, 10, 80, 20).map((corner) => degrees(corner)).join(" ");
+    await Deno.writeTextFile(newer, kml(placemark("Air show", kmlPolygon(corners))));
+    await action({ folder, graph, older, newer });
+  });
+}
+
+Deno.test("--obstacles takes files of zones beside lists of keep-outs, and --exempt lifts one", () =>
+  withSite(async ({ folder, graph, older, newer }) => {
+    const path = `${folder}/path.json`, crane = `${folder}/crane.json`;
+    await Deno.writeTextFile(path, "[[40, 30, 9], [95, 30, 9]]");
+    await Deno.writeTextFile(crane, '[{ "id": "crane", "cylinder": { "centre": [90, 30], "radius": 1 } }]');
+    const validate = (...flags) =>
+      cellpath("validate", graph, path, "--obstacles", older, "--obstacles", crane, ...flags);
+    assert.match((await validate()).stdout, /because of the keep-out "zone:A"/);
+    const lifted = await validate("--exempt", "A", "--obstacles", newer);
+    assert.match(lifted.stdout, /because of the keep-out "crane"/);
+    assert.match(lifted.stderr, /3 read: 2 used \("B", "Air show"\), 0 outside the map, 1 exempt \("A"\)/);
+    assert.match((await validate("--exempt", "C")).stderr, /--exempt names "C", which is no zone's id/);
+  }));
+
+Deno.test("zones replaces what it sent before, leaves other keep-outs, and changes nothing if it fails", () =>
+  withSite(async ({ folder, graph, older, newer }) => {
+    const service = await serve(graph, { listen: "127.0.0.1:0", token: TOKEN, log: false });
+    const call = async (route, init) =>
+      (await fetch(`${service.url}/v1/${route}`, {
+        headers: { authorization: `Bearer ${TOKEN}`, "content-type": "application/json" },
+        ...init,
+      })).json();
+    const ids = async () => (await call("obstacles")).obstacles.map(({ id }) => id).sort();
+    const send = (args, token = TOKEN) =>
+      launch(["zones", ...args, "--service", service.url], { env: { CELLPATH_TOKEN: token } }).ended;
+    try {
+      await call("obstacles/crane", { method: "PUT", body: '{ "cylinder": { "centre": [90, 30], "radius": 1 } }' });
+      assert.equal((await send([graph, older])).code, 0);
+      assert.deepEqual(await ids(), ["crane", "zone:A", "zone:B", "zone:B:2"]);
+      const verdict = await call("validate", { method: "POST", body: '{ "waypoints": [[40, 30, 9], [60, 30, 9]] }' });
+      assert.equal(verdict.keepOut, "zone:A");
+      assert.match((await send([graph, newer])).stdout, /revision 3: 1 keep-out, in the place of 3/);
+
+      const other = `${folder}/other.cellgraph`;
+      await saveGraph(await buildGraph(WORLD, { resolution: 2, georeference: PLACE }), other);
+      assert.match((await send([other, older])).stderr, /The service has another graph/);
+      assert.match((await send([graph, older], "")).stderr, /Set CELLPATH_TOKEN/);
+      assert.deepEqual(await ids(), ["crane", "zone:Air_show"]);
+    } finally {
+      await service.stop();
+    }
+  }));
+
+Deno.test("zones reaches a Unix socket, and says when no service is there", () =>
+  withSite(async ({ folder, graph, newer }) => {
+    const listen = `unix:${folder}/cellpath.sock`, send = () => cellpath("zones", graph, newer, "--service", listen);
+    assert.match((await send()).stderr, /No cellpath service answered/);
+    const service = await serve(graph, { listen, log: false });
+    try {
+      assert.match((await send()).stdout, /revision 1: 1 keep-out/);
+    } finally {
+      await service.stop();
+    }
+  }));
