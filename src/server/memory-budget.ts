@@ -9,16 +9,13 @@ import { Workspace } from "../planning/refine/workspace.ts";
 import { CellpathError } from "../support/errors.ts";
 import { ASSURED_PIECES_BODY_BYTES, MAX_REQUESTS } from "./limits.ts";
 import { describeSmallerBuild } from "./smaller-build.ts";
-import { hasTuningFailed } from "./process-memory.ts";
+import { isFullyTuned } from "./process-memory.ts";
 
 const MB = 2 ** 20;
 
 // Resident memory, measured on x86-64 with `deno task memory` and rounded up.
-/**
- * Deno's own pages, three threads' heaps and compiled code, and a full queue. It varies with the compiler's timing. The
- * packed executable runs with settings that take less. The source, and a process that cannot be tuned, take more.
- */
-const SERVICE_MB = { packed: 92, bundle: 98, other: 111 };
+/** Deno's own pages, three threads' heaps and compiled code, and a full queue. It varies with the compiler's timing. */
+const SERVICE_MB = { tuned: 92, untuned: 111 };
 /** What the largest body of pieces takes beyond one that every budget reads. */
 const LARGE_BODY_MB = 4;
 /** A copy of more of the paper's cells would take too much from the methods that use them. */
@@ -70,18 +67,6 @@ export function plannerHeapMb(memoryMb: number): number {
   return Math.min(Math.max(21, Math.floor(memoryMb / 8) + 3), 256);
 }
 
-function howRun(): keyof typeof SERVICE_MB {
-  // Only a bundled module has no address of its own.
-  if (import.meta.url || hasTuningFailed()) return "other";
-  return isPacked() ? "packed" : "bundle";
-}
-
-/** The launcher names itself. A program that calls `serve` need not allow the environment to be read. */
-function isPacked(): boolean {
-  const variable = "CELLPATH_LAUNCHER";
-  return Deno.permissions.querySync({ name: "env", variable }).state === "granted" && !!Deno.env.get(variable);
-}
-
 /** What a graph's memory depends on. */
 export interface GraphSize {
   readonly cells: number;
@@ -119,8 +104,8 @@ export function findRefusal(memoryMb: number, graph: CellGraph): CellpathError |
 function thresholdsFor(size: GraphSize): Thresholds {
   const { cells, blockingBoxes, landmarkBytes, paperBytes = 0 } = size;
   const leastReach = Math.min(cells + LEAST.spareCells, LEAST.reach);
-  const wasteMb = howRun() === "other" ? WASTE_BYTES_PER_CELL * cells / MB : 0;
-  const start = SERVICE_MB[howRun()] + graphMb(size) + wasteMb + workspaceMb(cells, leastReach) +
+  const serviceMb = isFullyTuned() ? SERVICE_MB.tuned : SERVICE_MB.untuned + WASTE_BYTES_PER_CELL * cells / MB;
+  const start = serviceMb + graphMb(size) + workspaceMb(cells, leastReach) +
     LEAST.spareCells * spareCellMb(0);
   const fence = start + spaceMb(size), reach = fence + workspaceMb(cells) - workspaceMb(cells, leastReach);
   const copy = reach + (BOX_BYTES * (cells + blockingBoxes) + landmarkBytes) / MB;
@@ -221,8 +206,8 @@ export class MemoryBudget {
     const memoryMb = this.#memoryMb,
       from = this.#from,
       { cells } = this.#size,
-      // Large bodies are rare. Where the service takes most, the pools share their room, and stay as large as released.
-      overMb = memoryMb - from.paperCopy + (howRun() === "other" ? LARGE_BODY_MB : 0),
+      // Large bodies are rare. In a process that is not tuned the pools share their room, and stay as large as released.
+      overMb = memoryMb - from.paperCopy + (isFullyTuned() ? 0 : LARGE_BODY_MB),
       leftMb = Math.max(overMb, 0);
     // The pools share what is left. A tenth is kept back for the allocator's waste.
     const grown = (pool: keyof typeof MOST, share: number, unitMb: number): number =>

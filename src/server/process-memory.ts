@@ -5,6 +5,7 @@ const THIS_PROGRAM = "";
 
 /** Addresses go as integers, since Deno's pointers would need the permission at each use. */
 const SYMBOLS = {
+  execv: { parameters: ["buffer", "buffer"], result: "i32" },
   getauxval: { parameters: ["usize"], result: "usize" },
   madvise: { parameters: ["usize", "usize", "i32"], result: "i32" },
   malloc_trim: { parameters: ["usize"], result: "i32" },
@@ -23,25 +24,39 @@ const PROGRAM_HEADER_BYTES = 56, PT_LOAD = 1, PT_PHDR = 6, PF_W = 2;
 /** A block this large gets pages of its own, which are backed only once touched, and go back as soon as it is freed. */
 const LARGE_BLOCK_BYTES = 2 ** 16;
 
+/** V8 then lets less garbage pile up. A flag that set a heap's size would override the caps on the workers. */
+const SMALL_HEAPS = "--optimize-for-size";
+const V8_FLAGS = "DENO_V8_FLAGS", NO_CODE_CACHE = "--no-code-cache";
+
 interface Pages {
   readonly start: bigint;
   readonly bytes: bigint;
 }
 
-/** Null if `tuneProcess` has failed. */
-let tuned: { readonly libc: CLibrary; readonly codePages: readonly Pages[] } | null | undefined;
+let tuned: { readonly libc: CLibrary; readonly codePages: readonly Pages[] } | undefined;
 
-/** For a process that is the service's alone. It does nothing without glibc, or without Deno's permission to call it. */
+/** Only a bundled module has no address of its own. The source takes more, whatever is done. */
+let isEveryStepTaken = import.meta.url === undefined;
+
+/**
+ * For a process that is the service's alone, before it does anything else: it may start again. This needs glibc, and
+ * Deno's permission to call it. The permission is then given up, so that no later code can load a library.
+ */
 export function tuneProcess(): void {
   const libc = openCLibrary();
-  libc?.mallopt(M_MMAP_THRESHOLD, LARGE_BLOCK_BYTES);
+  if (libc && isEveryStepTaken && !hasSmallHeaps()) restartWithSmallHeaps(libc);
+  Deno.permissions.revokeSync({ name: "ffi" });
+  isEveryStepTaken &&= libc !== null && hasSmallHeaps();
+  if (!libc) return;
+  libc.mallopt(M_MMAP_THRESHOLD, LARGE_BLOCK_BYTES);
   // Or each thread would keep an arena as large as its own peak.
-  libc?.mallopt(M_ARENA_MAX, 1);
-  tuned = libc && { libc, codePages: findCodePages(libc) };
+  libc.mallopt(M_ARENA_MAX, 1);
+  tuned = { libc, codePages: findCodePages(libc) };
 }
 
-export function hasTuningFailed(): boolean {
-  return tuned === null;
+/** Whether every step was taken. A bundled command that serves nothing speaks for a service in which it was. */
+export function isFullyTuned(): boolean {
+  return isEveryStepTaken;
 }
 
 /** Gives the C library's free blocks back to the system. */
@@ -58,16 +73,44 @@ export function shedStartUpPages(): void {
   for (const { start, bytes } of tuned?.codePages ?? []) tuned!.libc.madvise(start, bytes, MADV_DONTNEED);
 }
 
-/** Gives the permission up, so that no later code can load a library. */
 function openCLibrary(): CLibrary | null {
-  if (Deno.build.os !== "linux" || Deno.permissions.querySync({ name: "ffi" }).state !== "granted") return null;
+  if (Deno.build.os !== "linux" || !isGranted({ name: "ffi" })) return null;
   try {
     return Deno.dlopen(THIS_PROGRAM, SYMBOLS).symbols;
   } catch {
     return null;
-  } finally {
-    Deno.permissions.revokeSync({ name: "ffi" });
   }
+}
+
+/** The packed program's launcher sets the flag, and names itself. */
+function hasSmallHeaps(): boolean {
+  return readVariable("CELLPATH_LAUNCHER") !== "" || readVariable(V8_FLAGS).includes(SMALL_HEAPS);
+}
+
+/** V8 takes flags only as it starts. The process keeps its id, its arguments and its streams. Returns only if it fails. */
+function restartWithSmallHeaps(libc: CLibrary): void {
+  // Deno shows its own command line only to a program that has them all.
+  if (!(["read", "write", "net", "env", "run", "sys", "import"] as const).every((name) => isGranted({ name }))) return;
+  const [name, ...args] = Deno.readTextFileSync("/proc/self/cmdline").split("\0").slice(0, -1);
+  // The cache is a database, and the bundle gains nothing from it.
+  if (args[0] === "run" && !args.includes(NO_CODE_CACHE)) args.splice(1, 0, NO_CODE_CACHE);
+  // The program's path and then its arguments, each ended by a zero, and a list of the arguments' addresses.
+  const text = new TextEncoder().encode([Deno.execPath(), name, ...args, ""].join("\0"));
+  const address = Deno.UnsafePointer.value(Deno.UnsafePointer.of(text));
+  const starts = [...text.keys()].filter((at) => text[at - 1] === 0).map((at) => address + BigInt(at));
+  const flags = readVariable(V8_FLAGS);
+  Deno.env.set(V8_FLAGS, flags ? `${SMALL_HEAPS},${flags}` : SMALL_HEAPS);
+  libc.execv(text, BigUint64Array.of(...starts, 0n));
+  Deno.env.set(V8_FLAGS, flags);
+}
+
+function readVariable(variable: string): string {
+  return isGranted({ name: "env", variable }) && Deno.env.get(variable) || "";
+}
+
+function isGranted(permission: Deno.PermissionDescriptor): boolean {
+  const { state, partial } = Deno.permissions.querySync(permission);
+  return state === "granted" && !partial;
 }
 
 /** The whole pages of the executable's segments that were never writable, and so hold just what its file does. */
