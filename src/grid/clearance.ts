@@ -70,6 +70,14 @@ export class Clearance {
   }
 }
 
+/** In voxels, how much more than the clearance all free space keeps, since that is rounded out to whole voxels. */
+export function roundingOf(graph: ClearanceSizes & { readonly frame: { readonly resolution: number } }): number {
+  const clearance = new Clearance(graph), { resolution } = graph.frame;
+  const sides = Math.sqrt(clearance.squaredSideGap(0) + 1) - graph.clearance / resolution;
+  const vertical = clearance.verticalReach - verticalClearanceOf(graph) / resolution;
+  return Math.max(Math.min(sides, vertical), 0);
+}
+
 /** The largest whole squared distance between boxes that is within the clearance, or -1 if not even touching is. */
 export function squaredGapWithin(clearance: number): number {
   const limit = clearance > 0 ? Math.max(clearance - ROUNDING, ROUNDING) : 0;

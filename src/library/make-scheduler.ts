@@ -1,11 +1,14 @@
 import type { Airspace } from "../airspace/airspace.ts";
+import type { Curve } from "../margin/least-distance.ts";
+import { pathJobFor } from "../margin/margin-job.ts";
+import { MeasuredJob } from "../margin/measured-job.ts";
 import { MethodJob } from "../paper/method-job.ts";
 import { PaperModelCache } from "../paper/model-cache.ts";
-import { PlanJob } from "../planning/plan-job.ts";
 import { heightsAboveGround } from "../planning/above-ground.ts";
-import type { Job } from "../planning/job.ts";
-import type { Plan } from "../planning/request/plan.ts";
+import type { Elapsed, Job } from "../planning/job.ts";
+import type { Plan, Query } from "../planning/request/plan.ts";
 import { type JobSource, type Outcomes, type Pools, Scheduler } from "../scheduling/scheduler.ts";
+import { unpackPieces } from "../trajectory/request/piece-list.ts";
 import type { PackedTrajectory, TrajectoryQuery } from "../trajectory/request/trajectory.ts";
 import { TrajectoryJob } from "../trajectory/trajectory-job.ts";
 
@@ -30,11 +33,19 @@ function jobsFor(
   { corridors, methodBytes = Infinity, listBytes = Infinity }: Pools,
 ): JobSource<Answer> {
   const models = new PaperModelCache(airspace, methodBytes);
+  const trajectoryJob = (query: TrajectoryQuery, elapsed: Elapsed): Job<PackedTrajectory> => {
+    const job = new TrajectoryJob(airspace, query, elapsed, corridors);
+    return query.margin === undefined ? job : new MeasuredJob(airspace, job, elapsed, curvesOf);
+  };
+  const planJob = (query: Query, elapsed: Elapsed): Job => {
+    const job = pathJobFor(airspace, query, elapsed, corridors);
+    return query.margin === undefined ? job : new MeasuredJob(airspace, job, elapsed, legsOf);
+  };
   const plainJobFor: JobSource<Answer>["jobFor"] = (query, elapsed) =>
     "maxSpeed" in query
-      ? new TrajectoryJob(airspace, query as TrajectoryQuery, elapsed, corridors)
+      ? trajectoryJob(query as TrajectoryQuery, elapsed)
       : (query.method ?? "ksp-socp") === "ksp-socp"
-      ? new PlanJob(airspace, query, elapsed, corridors)
+      ? planJob(query, elapsed)
       : new MethodJob(airspace, models, query, elapsed, Math.min(listBytes, MOST_LIST_BYTES));
   return {
     jobFor(query, elapsed) {
@@ -57,4 +68,12 @@ function withHeights(job: Job, { ground, graph: { frame } }: Airspace): Job {
     return measured.aboveGround ? { ...plan, ...measured } : plan;
   };
   return job;
+}
+
+function curvesOf({ pieces }: PackedTrajectory): Curve[] {
+  return unpackPieces(pieces).map(({ points }) => points);
+}
+
+function legsOf({ waypoints }: Plan): Curve[] {
+  return waypoints.slice(1).map((to, i) => [waypoints[i], to]);
 }

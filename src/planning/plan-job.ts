@@ -1,4 +1,4 @@
-import { toVoxels } from "../geometry/grid-frame.ts";
+import { type GridFrame, toVoxels } from "../geometry/grid-frame.ts";
 import { distance, pathLength, type Point } from "../geometry/point.ts";
 import { runToEnd, type Sliced } from "../support/sliced.ts";
 import { touchesKeepOut } from "./endpoints/escape.ts";
@@ -211,10 +211,7 @@ export class PlanJob implements Job {
       { visits } = itinerary;
     const previous = query.previous?.map((point) => toVoxels(frame, point));
     const parts = previous && (yield* splitPreviousPath(previous, visits.map(({ point }) => point)));
-    const margin = (cost: number): number =>
-      query.switchMargin === undefined
-        ? Math.min(MARGIN_OF_DIAGONAL * distance([0, 0, 0], frame.size), MARGIN_OF_PATH * cost)
-        : query.switchMargin / frame.resolution;
+    const margin = (cost: number): number => switchMarginOf(query, frame, cost);
     const legs = visits.slice(1).map((to, i): Leg => {
       const approve = (route: Route): Sliced<boolean> => this.#approve(attempt, legs[i], route);
       return {
@@ -336,6 +333,12 @@ export class PlanJob implements Job {
     this.#found = { waypoints, cost, escapes, crossesUnknown, isPartial };
     this.#revision = this.#airspace.revision;
   }
+}
+
+/** In voxels, how much cheaper another path must be to replace a previous one of some cost. */
+export function switchMarginOf({ switchMargin }: Query, frame: GridFrame, cost: number): number {
+  if (switchMargin !== undefined) return switchMargin / frame.resolution;
+  return Math.min(MARGIN_OF_DIAGONAL * distance([0, 0, 0], frame.size), MARGIN_OF_PATH * cost);
 }
 
 function routeBytes(route: Route): number {

@@ -13,6 +13,7 @@ import {
   splitSpan,
   withOnset,
 } from "./optimise/draft.ts";
+import type { Margin } from "./optimise/margin-planes.ts";
 import { nudge } from "./optimise/nudge.ts";
 import { MAX_WINDOW, type Optimiser } from "./optimise/optimiser.ts";
 import { type Conditions, isProven } from "./proof/proof.ts";
@@ -47,6 +48,7 @@ export class Refiner {
 
   readonly #conditions: Conditions;
   readonly #first: State;
+  readonly #margin: Margin | undefined;
   /** From the first state to rest. Null while no way to come to rest is known. */
   #head: readonly Span[] | null;
   /** The corners after the head, and the way to each from rest at the one before. */
@@ -61,7 +63,14 @@ export class Refiner {
   #durationBeforeSweep = Infinity;
 
   /** `head` is proven. Without one, the first corner is a point ahead of the moving state. */
-  constructor(conditions: Conditions, first: State, head: readonly Span[] | null, corners: readonly Corner[]) {
+  constructor(
+    conditions: Conditions,
+    first: State,
+    head: readonly Span[] | null,
+    corners: readonly Corner[],
+    margin?: Margin,
+  ) {
+    this.#margin = margin;
     this.#conditions = conditions;
     this.#first = first;
     this.#head = head;
@@ -114,7 +123,12 @@ export class Refiner {
       yield* nudge(this.#conditions.constraints, optimiser.walls, from, this.#corners.slice(0, count)),
     );
     if (overlap.length + nudged.length <= MAX_WINDOW) legs = nudged;
-    const window = { first: this.#stateBefore(start), drafts: [...overlap, ...legs], isWarm: false };
+    const window = {
+      first: this.#stateBefore(start),
+      drafts: [...overlap, ...legs],
+      isWarm: false,
+      margin: this.#margin,
+    };
     const after = this.#legs[count]?.[0];
     const { spans, crampedAt } = yield* solveWindow(optimiser, this.#conditions, window, head?.[start - 1], after);
     const toBeat = head ? durationOf(head.slice(start).concat(...this.#legs.slice(0, count))) : Infinity;
@@ -150,11 +164,17 @@ export class Refiner {
     while (end < head.length && head[end - 2].endsAtVia) end++;
     const drafts = this.#draftsOf(start, end), isLast = end === head.length;
     if (isLast) drafts.push({ ...drafts.pop()!, end: atRest(this.#headEnd) });
-    const window = { first: this.#stateBefore(start), drafts: this.#cutFiner(drafts), isWarm: true };
-    const { spans } = drafts.length < LEAST_WINDOW
+    const window = {
+      first: this.#stateBefore(start),
+      drafts: this.#cutFiner(drafts),
+      isWarm: true,
+      margin: this.#margin,
+    };
+    const { spans, roomGained = 0 } = drafts.length < LEAST_WINDOW
       ? {}
       : yield* solveWindow(optimiser, this.#conditions, window, head[start - 1], head[end]);
-    const isBetter = spans && durationOf(spans) < durationOf(head.slice(start, end));
+    const isBetter = spans &&
+      (roomGained === 0 ? durationOf(spans) < durationOf(head.slice(start, end)) : roomGained > 0);
     if (isBetter) this.#head = [...head.slice(0, start), ...spans, ...head.slice(end)];
     if (isLast) this.#beginSweep();
     else this.#done = this.#overlapBefore(isBetter ? start + spans.length : end);

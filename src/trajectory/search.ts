@@ -2,7 +2,9 @@ import { toVoxels } from "../geometry/grid-frame.ts";
 import { distance, pathLength, type Point } from "../geometry/point.ts";
 import { magnitude, plus } from "../geometry/vector.ts";
 import type { Plan } from "../planning/request/plan.ts";
-import type { PlanJob } from "../planning/plan-job.ts";
+import { compareShortfalls } from "../margin/legs.ts";
+import type { PathJob } from "../margin/margin-job.ts";
+import type { Way } from "../margin/way.ts";
 import type { Workspace } from "../planning/refine/workspace.ts";
 import { CellpathError } from "../support/errors.ts";
 import type { Sliced } from "../support/sliced.ts";
@@ -46,12 +48,16 @@ export interface Candidate extends Pick<Plan, "escape" | "partial"> {
   /** How many of the spans are the escape. */
   readonly escapeSpans: number;
   readonly overLimits?: OverLimits;
+  /** How badly its path lacks the request's margin. */
+  readonly shortfall?: number;
 }
 
 /** What a search needs of the job that runs it. */
 export interface Host {
+  /** In voxels, or 0. */
+  readonly margin: number;
   /** A search for paths from another start, with the request's other fields. */
-  pathsFrom(start: Point, via: readonly Point[]): PlanJob;
+  pathsFrom(start: Point, via: readonly Point[]): PathJob;
   /** Runs work that needs a workspace, and runs it again if the workspace is taken away meanwhile. */
   withWorkspace<Result>(work: (workspace: Workspace) => Sliced<Result>): Sliced<Result>;
   /** Gives a test of whether a share of the time now left has passed. */
@@ -59,6 +65,8 @@ export interface Host {
   offer(candidate: Candidate): void;
   /** Whether a candidate keeps clear in the airspace as it is now. */
   isClear(candidate: Candidate): Sliced<boolean>;
+  /** How badly some spans lack the request's margin, if it has one. */
+  shortfallOf(spans: readonly Span[]): Sliced<number | undefined>;
   /** Sets the error for a budget that ends with nothing offered, in the place of `budget_exhausted`. */
   refuseAtDeadline(error: CellpathError | null): void;
 }
@@ -76,13 +84,14 @@ interface Opening {
 
 /** An opening, and the search for the path after it. */
 interface Approach extends Opening {
-  readonly paths: PlanJob;
+  readonly paths: PathJob;
 }
 
 /** An approach along one path. */
 interface Attempt {
   readonly refiner: Refiner;
   readonly length: number;
+  readonly shortfall?: number;
   readonly candidate: () => Candidate;
 }
 
@@ -94,6 +103,7 @@ interface Pursuit {
   attempt: Attempt | null;
   /** Of the last path that was tried. */
   length: number;
+  shortfall?: number;
   /** Of the time left, for refining the path in this round. `isUp` is its timer, once that has begun. */
   share: number;
   isUp: (() => boolean) | null;
@@ -106,7 +116,7 @@ interface Pursuit {
  */
 export class TrajectorySearch {
   /** Why the paths were refined no further. */
-  pathStop: PlanJob["stop"] = null;
+  pathStop: PathJob["stop"] = null;
   /** Steps of the optimiser and candidates of the path that it has finished since it began to smooth. */
   steps = 0;
 
@@ -217,7 +227,8 @@ export class TrajectorySearch {
     const { goal } = this.#query;
     if (!kept || kept.via.length > 0 || distance(kept.from, goal) > distance(end, goal) + SAME_STATE) return false;
     const lead = [...wayOut, ...kept.recovery], overLimits = yield* findOverLimits(this.#conditions.limits, lead);
-    this.#host.offer({ spans: lead.concat(kept.head!), escapeSpans: wayOut.length, escape, partial, overLimits });
+    const spans = lead.concat(kept.head!), shortfall = yield* this.#host.shortfallOf(spans.slice(wayOut.length));
+    this.#host.offer({ spans, escapeSpans: wayOut.length, escape, partial, overLimits, shortfall });
     return true;
   }
 
@@ -257,7 +268,7 @@ export class TrajectorySearch {
     return { ...opening, paths };
   }
 
-  *#firstPath(from: Point, via: readonly Point[]): Sliced<PlanJob> {
+  *#firstPath(from: Point, via: readonly Point[]): Sliced<PathJob> {
     const paths = this.#host.pathsFrom(from, via);
     while (!paths.best && !paths.stop) yield* this.#nextCandidate(paths);
     return paths;
@@ -268,16 +279,18 @@ export class TrajectorySearch {
     return this.#query.maxK === undefined ? this.#host.timer(share) : (): boolean => false;
   }
 
-  *#refinePath(paths: PlanJob, isUp: () => boolean): Sliced<void> {
-    while (!paths.stop && !(paths.best && isUp())) {
-      yield* this.#nextCandidate(paths, paths.best ? isUp : undefined);
+  *#refinePath(paths: PathJob, isUp: () => boolean): Sliced<void> {
+    // A path that is yet to get its margin is not worth smoothing.
+    const isUsable = (): boolean => !!paths.best && wayOf(paths)?.shortfall !== Infinity;
+    while (!paths.stop && !(isUsable() && isUp())) {
+      yield* this.#nextCandidate(paths, isUsable() ? isUp : undefined);
       if (this.#pursuit && !paths.wouldLoseProgress) this.steps++;
     }
     this.pathStop = paths.stop;
   }
 
   /** A candidate that outlasts its time is given up, and begins again later. */
-  *#nextCandidate(paths: PlanJob, isUp = (): boolean => false): Sliced<void> {
+  *#nextCandidate(paths: PathJob, isUp = (): boolean => false): Sliced<void> {
     yield* this.#host.withWorkspace(function* (workspace: Workspace): Sliced<void> {
       try {
         // No pause follows the last slice: work that lost its workspace there would be run again, on a job that has ended.
@@ -298,7 +311,9 @@ export class TrajectorySearch {
     const corners = cornersOf(head ? waypoints[0] : first.position, waypoints, via);
     if (!head && corners.length === 0) return null;
     if (corners.length > MAX_PIECES) throw tooManyPieces();
-    const refiner = new Refiner(conditions, first, head, corners);
+    const { shortfall, tightLegs = [] } = wayOf(paths) ?? {};
+    const margin = shortfall! < Infinity ? { voxels: this.#host.margin, tightLegs } : undefined;
+    const refiner = new Refiner(conditions, first, head, corners, margin);
     const overLimits = yield* findOverLimits(conditions.limits, lead);
     yield* refiner.stopAtCorners();
     if (!head && !refiner.isFinished) yield* this.#step(refiner);
@@ -309,15 +324,26 @@ export class TrajectorySearch {
       escape,
       partial,
       overLimits,
+      shortfall,
     });
     this.#host.offer(candidate());
-    return { refiner, length: pathLength(waypoints), candidate };
+    return { refiner, length: pathLength(waypoints), shortfall, candidate };
   }
 
   *#pursue(approach: Approach, attempt: Attempt | null, share = EARLY_SHARE): Sliced<void> {
     const path = approach.paths.best!, ends = [path[0], path.at(-1)!] as const, length = attempt?.length ?? Infinity;
     this.steps++;
-    yield* this.#goOn(this.#pursuit = { approach, ends, attempt, length, share, isUp: null, isSmoothing: false });
+    this.#pursuit = {
+      approach,
+      ends,
+      attempt,
+      length,
+      shortfall: attempt?.shortfall,
+      share,
+      isUp: null,
+      isSmoothing: false,
+    };
+    yield* this.#goOn(this.#pursuit);
   }
 
   /** Smooths a path, and smooths it anew whenever a clearly shorter one has been found. False if its ends have moved. */
@@ -330,9 +356,11 @@ export class TrajectorySearch {
         if (!path || distance(path[0], ends[0]) + distance(path.at(-1)!, ends[1]) > 0) return false;
         // Until a path has been smoothed, any shorter one is better.
         const gain = pursuit.attempt && pursuit.share === EARLY_SHARE ? 0 : LEAST_GAIN, shortest = pathLength(path);
-        if (shortest < (1 - gain) * pursuit.length) {
+        const shortfall = wayOf(paths)?.shortfall;
+        if (shortest < (1 - gain) * pursuit.length || compareShortfalls(shortfall, pursuit.shortfall) < 0) {
           pursuit.attempt = (yield* this.#attempt(approach)) ?? pursuit.attempt;
           pursuit.length = shortest;
+          pursuit.shortfall = shortfall;
         }
         pursuit.isSmoothing = true;
       }
@@ -358,6 +386,10 @@ export function startOf(query: TrajectoryQuery): State {
   const start = { position: query.start, velocity: query.startVelocity, acceleration: query.startAcceleration };
   // The end of a trajectory that is joined is at rest but for rounding.
   return query.join && isSameState(start, atRest(query.start)) ? atRest(query.start) : start;
+}
+
+function wayOf(paths: PathJob): Way | null {
+  return "way" in paths ? paths.way : null;
 }
 
 /** An old trajectory may have been made for higher limits, and then must not stand in for braking. */

@@ -4,7 +4,8 @@ import { touchesKeepOut } from "../planning/endpoints/escape.ts";
 import { type Elapsed, type Job, noSafePath, roundMs } from "../planning/job.ts";
 import type { Airspace } from "../airspace/airspace.ts";
 import { WITHOUT_PLANE_BOUND } from "../planning/search/tuning.ts";
-import { PlanJob } from "../planning/plan-job.ts";
+import { compareShortfalls } from "../margin/legs.ts";
+import { marginInVoxels, type PathJob, pathJobFor } from "../margin/margin-job.ts";
 import { budgetExhausted, type Stop } from "../planning/request/plan.ts";
 import { Constraints } from "../planning/search/constraints.ts";
 import type { Workspace } from "../planning/refine/workspace.ts";
@@ -14,6 +15,7 @@ import { remainder } from "./cutting.ts";
 import { Dynamics } from "./dynamics.ts";
 import { hover } from "./manoeuvres.ts";
 import { type Candidate, type Host, SOONER_RECOVERY, startOf, tooManyPieces, TrajectorySearch } from "./search.ts";
+import { shortfallOfCurve } from "./shortfall.ts";
 import { SAME_STATE } from "./proof/limit-proof.ts";
 import { type Conditions, isProven } from "./proof/proof.ts";
 import { SeenProof } from "./proof/seen-proof.ts";
@@ -37,6 +39,7 @@ export class TrajectoryJob implements Job<PackedTrajectory>, Host {
   stop: Stop | null = null;
   best: Candidate | null = null;
   readonly isBackground = false;
+  readonly margin: number;
 
   readonly #airspace: Airspace;
   readonly #query: TrajectoryQuery;
@@ -55,7 +58,7 @@ export class TrajectoryJob implements Job<PackedTrajectory>, Host {
   #workspace: Workspace | null = null;
   /** The part of the search that holds the workspace. */
   #borrower: Sliced<unknown> | null = null;
-  #paths: PlanJob | null = null;
+  #paths: PathJob | null = null;
   /** Of any candidate so far. */
   #mostPieces = 0;
   #refusal: CellpathError | null = null;
@@ -67,6 +70,7 @@ export class TrajectoryJob implements Job<PackedTrajectory>, Host {
     this.#query = query;
     this.#elapsed = elapsed;
     this.#poolSize = poolSize;
+    this.margin = marginInVoxels(airspace, query);
     this.#dynamics = new Dynamics(query, airspace.graph.bounds);
     this.#old = query.join ? remainder(unpackPieces(query.join.pieces), query.join.time, query, this.#dynamics) : [];
   }
@@ -132,6 +136,13 @@ export class TrajectoryJob implements Job<PackedTrajectory>, Host {
     return (yield* proveClear(new Constraints(live), rest)) === null;
   }
 
+  *shortfallOf(pieces: readonly Piece[]): Sliced<number | undefined> {
+    const { margin } = this, { via = [], fence } = this.#query;
+    if (margin === 0 || pieces.length === 0) return undefined;
+    const constraints = new Constraints(this.#airspace.spaceWithin(fence)!, this.#query);
+    return yield* this.withWorkspace((workspace) => shortfallOfCurve(workspace, constraints, pieces, { margin, via }));
+  }
+
   result(): PackedTrajectory {
     if (!this.best && this.#lastCut) throw cannotStopWithinSeen();
     if (!this.best) throw this.stop ? noSafePath() : this.#refusal ?? budgetExhausted(this.#query.budgetMs);
@@ -148,9 +159,9 @@ export class TrajectoryJob implements Job<PackedTrajectory>, Host {
     };
   }
 
-  pathsFrom(start: Point, via: readonly Point[]): PlanJob {
+  pathsFrom(start: Point, via: readonly Point[]): PathJob {
     const previous = this.#query.previous ?? (this.#old.length > 0 ? [start, ...this.#old.map(endOf)] : undefined);
-    return this.#paths = new PlanJob(
+    return this.#paths = pathJobFor(
       this.#airspace,
       { tuning: WITHOUT_PLANE_BOUND, ...this.#query, start, via, previous },
       this.#elapsed,
@@ -209,6 +220,12 @@ export class TrajectoryJob implements Job<PackedTrajectory>, Host {
   }
 
   *#searchIn(conditions: Conditions): Sliced<void> {
+    const whole = this.#whole, shortfall = yield* this.shortfallOf(whole?.spans.slice(whole.escapeSpans) ?? []);
+    // An obstacle has come within the margin, so a slower trajectory may now be the better one.
+    if (whole && compareShortfalls(shortfall, whole.shortfall) > 0) {
+      this.#whole = { ...whole, shortfall };
+      this.#search = null;
+    }
     if (yield* this.#unlessRefused(this.#search?.resume(conditions.constraints))) return;
     this.#search = new TrajectorySearch(this, { ...conditions }, this.#query);
     yield* this.#unlessRefused(this.#search.run(this.#old));
@@ -256,7 +273,7 @@ function isBetter(candidate: Candidate, best: Candidate, goal: Point): boolean {
   if (candidate.partial && Math.abs(nearer) > SAME_STATE) return nearer > 0;
   if (best.escape && !candidate.escape) return true;
   const [recovery, toBeat] = [candidate, best].map(({ overLimits }) => overLimits?.until ?? -Infinity);
-  return Math.abs(recovery - toBeat) > SOONER_RECOVERY
-    ? recovery < toBeat
-    : durationOf(candidate.spans) < durationOf(best.spans);
+  if (Math.abs(recovery - toBeat) > SOONER_RECOVERY) return recovery < toBeat;
+  const room = compareShortfalls(candidate.shortfall, best.shortfall);
+  return room === 0 ? durationOf(candidate.spans) < durationOf(best.spans) : room < 0;
 }

@@ -4,7 +4,8 @@ import { posix } from "node:path";
 import { ROOT } from "../../tasks/program.ts";
 
 /** Each folder of src imports only from those before it. */
-const LAYERS = `deps support geometry frames grid crs maps graph socp airspace zones planning decomposition trajectory
+const LAYERS =
+  `deps support geometry frames grid crs maps graph socp airspace zones planning margin decomposition trajectory
   scheduling paper missions library server viewer cli`.split(/\s+/);
 
 const layerOf = (file) => file.split("/")[0];

@@ -3,6 +3,7 @@ import { formatPoint, type Point } from "../../geometry/point.ts";
 import { CellpathError, quotePath } from "../../support/errors.ts";
 import type { Piece } from "../../trajectory/bezier.ts";
 import type { Trajectory, TrajectoryRequest } from "../../trajectory/request/trajectory.ts";
+import { describeLeastDistance } from "../io/describe-plan.ts";
 import { print } from "../io/output.ts";
 import { example, parseNumber, parseTriple, refuseToOverwrite } from "../options/arguments.ts";
 import { addFrameFlags, frameChoiceOf, type FrameFlags } from "../options/frame-flags.ts";
@@ -92,9 +93,12 @@ async function writeSamples(path: string, trajectory: Trajectory, rate: number):
   await writeFileAtomically(path, new TextEncoder().encode([...lines].join("")));
 }
 
-function describe({ pieces, duration, length, stop, overLimits, escape, partial, stats }: Trajectory): string {
+function describe(
+  { pieces, duration, length, stop, leastDistance, overLimits, escape, partial, stats }: Trajectory,
+): string {
   return [
     `Flight time ${duration.toFixed(3)} s over ${length.toFixed(3)} m, in ${pieces.length} pieces.`,
+    leastDistance !== undefined && describeLeastDistance(leastDistance),
     overLimits &&
     `Over ${overLimits.limits.join(" and ")} at first; within all limits from ${overLimits.until.toFixed(3)} s.`,
     escape && `Escape: the first ${escape.duration.toFixed(3)} s lead out to ${formatPoint(escape.to)}.`,

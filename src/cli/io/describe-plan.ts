@@ -3,7 +3,7 @@ import type { Plan } from "../../planning/request/plan.ts";
 
 /** Waypoints keep their nanometres: rounded further, one that grazes the clearance could lie inside it. */
 export function describePlan(
-  { frame, waypoints, length, cost, lowerBound, stop, escape, partial, aboveGround, model, stats }: Plan,
+  { frame, waypoints, length, cost, lowerBound, stop, leastDistance, escape, partial, aboveGround, model, stats }: Plan,
 ): string {
   const rows = waypoints.map((point) =>
     point.map((at, axis) => String(frame === "wgs84" && axis < 2 ? at : Number(at.toFixed(9))))
@@ -12,6 +12,7 @@ export function describePlan(
   return [
     `Length ${length.toFixed(3)} m; no path is shorter than ${(Math.floor(1000 * lowerBound) / 1000).toFixed(3)} m.`,
     ...cost > length * (1 + 1e-9) ? [`Cost ${cost.toFixed(3)}, with climbing weighted.`] : [],
+    ...leastDistance === undefined ? [] : [describeLeastDistance(leastDistance)],
     ...escape
       ? [
         `Escape: first fly ${escape.length.toFixed(3)} m from ${formatPoint(escape.from)} to the first waypoint${
@@ -33,4 +34,8 @@ export function describePlan(
     } ms.`,
     ...rows.map((row) => row.map((text) => text.padStart(width)).join(" ")),
   ].join("\n");
+}
+
+export function describeLeastDistance(metres: number): string {
+  return `It keeps at least ${metres} m from every obstacle.`;
 }

@@ -29,6 +29,7 @@ export function addRouteFlags(command: Command): Command {
     .option("--max-z <M>", "the greatest height", parseNumber);
   const fence = 'a polygon to stay in, such as "0,0 40,0 20,30"';
   addRenamedOption(command, "fence", "--fence-corners <CORNERS>", fence, parseCorners)
+    .option("--margin <M>", "keep this much more than the clearance wherever there is room", parseNumber)
     .option("--climb-weight <N>", "what a metre up or down costs, in level metres (default: 1)", parseNumber)
     .option("--snap-radius <M>", "if the start is blocked, how far a way out may lead", parseNumber)
     .option("--snap-through-unknown", "let that way out cross unknown space, such as a sensor's blind spot")

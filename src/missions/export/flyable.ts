@@ -34,6 +34,8 @@ export interface FlyableSettings extends LatticeSettings, Limits {
   readonly keep?: readonly Point[];
   /** The ends stay exactly as given. Without this they do so only if they are on the lattice. */
   readonly fixedEnds?: boolean;
+  /** The path keeps further from obstacles than it must, and is to stay there. */
+  readonly hasMargin?: boolean;
   /** A place to visit before the path, such as the top of a take-off. The leg from there must be safe. */
   readonly lead?: Point;
 }
@@ -74,7 +76,7 @@ export function* makeFlyable(
     lattice ? yield* longestLeg(lattice, path) : Infinity,
   );
   const rounded = yield* roundPath(missionSpace, splitLegs(turns, 0.95 * missionSpace.longestLeg));
-  const merged = yield* mergeLegs(missionSpace, rounded);
+  const merged = yield* mergeLegs(missionSpace, rounded, settings.hasMargin);
   const fault = yield* findFault(space, merged.map(({ point }) => point), settings);
   if (fault) throw tooNarrow(fault.point);
   return yield* withoutRepeats(merged);

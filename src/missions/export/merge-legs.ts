@@ -28,7 +28,13 @@ type Merged = RoundedPoint & { readonly drift: number };
  * Takes out the waypoints that an autopilot has no use for, where that is safe. A shortest path rounds an obstacle in
  * steps of a voxel or so, and each step would be a place to slow down or stop.
  */
-export function* mergeLegs(space: MissionSpace, rounded: readonly RoundedPoint[]): Sliced<RoundedPoint[]> {
+export function* mergeLegs(
+  space: MissionSpace,
+  rounded: readonly RoundedPoint[],
+  hasMargin = false,
+): Sliced<RoundedPoint[]> {
+  // A path with a margin has few turns, and merging them would use the margin up.
+  if (hasMargin) return yield* mergeWithin(space, rounded, ROUNDING);
   const { resolution } = space.free.frame;
   const clusters = { tiny: Math.max(2, 4 * resolution), drift: Math.max(0.25, resolution) };
   return yield* mergeWithin(space, yield* mergeWithin(space, rounded, ROUNDING), clusters);

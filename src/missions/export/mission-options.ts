@@ -47,7 +47,7 @@ export interface MissionMap extends ClearanceSizes {
 /** A path to write, as plain data that can be sent to another thread. Points are in the map's frame. */
 export interface MissionJob extends Pick<Plan, "escape" | "partial"> {
   readonly waypoints: readonly Point[];
-  readonly limits: Pick<FlyableSettings, "minZ" | "maxZ" | "fence" | "keep">;
+  readonly limits: Pick<FlyableSettings, "minZ" | "maxZ" | "fence" | "keep" | "hasMargin">;
   readonly options: MissionOptions;
   readonly map: MissionMap;
 }

@@ -59,6 +59,7 @@ export class FramedMission {
   /** For the plan that was asked for, in the map's frame, or else for the request's own path. */
   jobFor(planned?: Plan): MissionJob {
     const { waypoints = this.#waypoints, escape, partial } = planned ?? {};
-    return { waypoints, escape, partial, limits: this.#limits, options: this.#options, map: this.#map };
+    const limits = this.plan?.query.margin ? { ...this.#limits, hasMargin: true } : this.#limits;
+    return { waypoints, escape, partial, limits, options: this.#options, map: this.#map };
   }
 }

@@ -38,6 +38,8 @@ export interface PlanRequest extends FrameChoice {
   readonly maxZ?: number;
   /** A polygon that the path must stay in. */
   readonly fence?: Polygon;
+  /** Metres to keep beyond the clearance, and from the fence, wherever there is room. The reply then has `leastDistance`. */
+  readonly margin?: number;
   /** A metre up or down costs as much as this many on the level. The default is 1. */
   readonly climbWeight?: number;
   /** If the start is blocked, how far a way out may lead. The reply then has `escape`. */
@@ -78,6 +80,8 @@ export interface Plan {
   readonly stop: Stop;
   /** The revision of the obstacles that the path is clear of. */
   readonly revision: number;
+  /** With `margin`, even 0: the least distance in metres from the path to an obstacle. It is never overstated. */
+  readonly leastDistance?: number;
   /** The leg from a blocked start to the first waypoint. It crosses no obstacle, but does not keep the clearance. */
   readonly escape?: {
     readonly from: Point;
@@ -100,6 +104,7 @@ const DEFAULT_METHOD_ONLY = [
   "minZ",
   "maxZ",
   "fence",
+  "margin",
   "climbWeight",
   "snapRadius",
   "snapThroughUnknown",
@@ -135,6 +140,9 @@ export const PlanRequestSchema = fields({
   minZ: v.optional(about(Coordinate, "The least third coordinate: a floor, or in ned a ceiling.")),
   maxZ: v.optional(about(Coordinate, "The greatest third coordinate.")),
   fence: v.optional(about(PolygonSchema, "A polygon that the path stays in.")),
+  margin: v.optional(
+    about(numberFrom(0, 1000, "metres"), "How much more than the clearance to keep where there is room."),
+  ),
   climbWeight: v.optional(about(numberFrom(1, 100, "level metres"), "What a metre up or down costs.")),
   snapRadius: v.optional(about(numberFrom(0, 1000, "metres"), "How far the way out from a blocked start may lead.")),
   snapThroughUnknown: v.optional(about(v.boolean("true or false"), "That way out may cross unknown space.")),
@@ -180,7 +188,7 @@ export function checkQuery(query: Query & PlanRequest): Query & PlanRequest {
   if (query.epsilon !== undefined && (method === "ksp-socp" || method === "theta-star")) {
     throw new CellpathError(
       "invalid_request",
-      message`${field("epsilon")} is not for ${method}. For a margin, build with a clearance.`,
+      message`${field("epsilon")} is not for ${method}. Use ${field("margin")}, or build with a clearance.`,
     );
   }
   return query;

@@ -33,6 +33,7 @@ const PlanSchema = v.object({
   lowerBound: v.pipe(v.number(), v.description("No path between these points in this graph's free space is shorter.")),
   stop: v.picklist(STOPS),
   revision: count,
+  leastDistance: v.optional(v.pipe(v.number(), v.description("With margin: the least distance to an obstacle."))),
   escape: v.optional(
     v.object({ from: PointSchema, to: PointSchema, length: v.number(), crossesUnknown: v.optional(v.literal(true)) }),
   ),
@@ -53,6 +54,7 @@ const TrajectorySchema = v.object({
   length: v.number(),
   stop: v.picklist(STOPS),
   revision: count,
+  leastDistance: PlanSchema.entries.leastDistance,
   frame: v.picklist(["map", "ned"]),
   origin: FRAME_FIELDS.origin,
   overLimits: v.optional(v.object({ limits: v.array(v.picklist(LIMIT_NAMES)), until: v.number() })),

@@ -66,6 +66,17 @@ export class InteriorPoint {
     }
   }
 
+  /** The largest value, at the spline as it is now, of the constraints that have no end to their allowance. Or 0. */
+  softExcess(): number {
+    const all = this.#constraints;
+    let largest = 0;
+    this.linearise();
+    for (let at = 0; at < CONSTRAINT * this.#count; at += CONSTRAINT) {
+      if (all[at + ALLOWANCE] === Infinity) largest = Math.max(largest, all[at + VALUE]);
+    }
+    return largest;
+  }
+
   /** Begins a problem in which some variables, and the vectors of some records, stay as they are. */
   clear(pinnedVariables: number[], pinnedRecords: number[]): void {
     this.#count = 0;

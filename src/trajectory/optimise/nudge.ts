@@ -6,7 +6,7 @@ import { SegmentRegion } from "../../geometry/regions.ts";
 import type { Constraints } from "../../planning/search/constraints.ts";
 import type { Sliced } from "../../support/sliced.ts";
 import type { Corner } from "./draft.ts";
-import { FACE, WALL, type Walls } from "./walls.ts";
+import { FACE, WALL, type Walls } from "../../planning/walls/walls.ts";
 
 /** How far the path moves, and how near a wall must be to touch it. */
 const NUDGE = 0.2, TOUCH = 0.002;

@@ -4,9 +4,10 @@ import type { Constraints } from "../../planning/search/constraints.ts";
 import type { Sliced } from "../../support/sliced.ts";
 import { durationOf, isMoving, type State } from "../bezier.ts";
 import { type Dynamics, MARGIN } from "../dynamics.ts";
-import { ConvexRegion, MAX_PLANES } from "./convex-region.ts";
+import { ConvexRegion, MAX_PLANES } from "../../planning/walls/convex-region.ts";
 import type { Draft, Span } from "./draft.ts";
 import { InteriorPoint } from "./interior-point.ts";
+import { type Margin, MarginPlanes } from "./margin-planes.ts";
 import {
   ACCELERATION,
   BLOCK,
@@ -19,12 +20,13 @@ import {
   Spline,
   VELOCITY,
 } from "./spline.ts";
-import { Walls } from "./walls.ts";
+import { Walls } from "../../planning/walls/walls.ts";
 
 /** The most pieces that are optimised together. */
 export const MAX_WINDOW = 96;
 
-const CONSTRAINTS_PER_PIECE = 4 * MAX_PLANES + 9;
+/** Half of the planes are for a margin. The system backs only those in use. */
+const CONSTRAINTS_PER_PIECE = 8 * MAX_PLANES + 9;
 
 // Times below are in units of a window's typical time, which is about how long the vehicle takes to reach its speed.
 
@@ -40,6 +42,12 @@ const TOLERANCE = 1e-3, MAX_STEPS = 40;
 /** Walls cost the most to break, so that a window that cannot be flown still gives clear seeds for new regions. */
 const LIMIT_PRICE = 20, WALL_PRICE = 200;
 
+/** A margin is worth more than the time that cutting into it saves, and less than a limit. */
+const MARGIN_PRICE = 4;
+
+/** As a share of the margin: a smaller change in how far a window falls short of it is none. */
+const SAME_ROOM = 0.03;
+
 /** The share of a limit by which a result may pass what it aims at. The rest of the margin is always kept. */
 const ALLOWANCE = 0.5 * MARGIN;
 
@@ -52,6 +60,9 @@ export interface Window {
   readonly drafts: readonly Draft[];
   /** Whether the drafts are a trajectory that was optimised before. */
   readonly isWarm: boolean;
+  /** Kept where the limits allow, by the pieces that begin from `marginAfter` seconds on. */
+  readonly margin?: Margin;
+  readonly marginAfter?: number;
 }
 
 export interface Optimised {
@@ -60,6 +71,8 @@ export interface Optimised {
   readonly violation: number;
   /** The spans that did not fit in their regions. */
   readonly cramped: ReadonlySet<number>;
+  /** 1 if it keeps its margin clearly better than its drafts did, -1 if clearly worse, or else 0. */
+  readonly roomGained: number;
 }
 
 /** Makes a window as quick as it can be within convex regions round its drafts. It holds the memory for one at a time. */
@@ -68,6 +81,7 @@ export class Optimiser {
   readonly #solver = new InteriorPoint(this.#spline, CONSTRAINTS_PER_PIECE * MAX_WINDOW);
   readonly walls = new Walls();
   readonly #region = new ConvexRegion(this.walls);
+  #marginPlanes: MarginPlanes | undefined;
   readonly #best = this.#spline.variables.slice();
   #vias: readonly { readonly knot: number; readonly point: Point }[] = [];
 
@@ -82,7 +96,8 @@ export class Optimiser {
     this.#evaluate();
     solver.clear(pinnedVariables(constraints, window), this.#vias.map(({ knot }) => KINDS * knot + KNOT));
     this.#addLimits(dynamics, typical);
-    yield* this.#addRegions(constraints, dynamics, window, typical);
+    const unit = yield* this.#addRegions(constraints, dynamics, window, typical);
+    const lacked = window.margin ? solver.softExcess() : 0;
 
     const fits = yield* this.#descend(window.isWarm ? WARM : COLD, typical), cramped = new Set<number>();
     for (const record of fits ? [] : solver.brokenRecords()) {
@@ -90,7 +105,10 @@ export class Optimiser {
       if (kind === KNOT) cramped.add(k);
       if (kind === KNOT || kind === EARLY_POINT || kind === LATE_POINT) cramped.add(k - 1);
     }
-    return { spans: this.#spans(window), violation: fits ? 0 : solver.violation, cramped };
+    const { voxels = Infinity } = window.margin ?? {}, { resolution } = constraints.space.frame;
+    const gain = window.margin ? (lacked - solver.softExcess()) * unit / (voxels * resolution) : 0;
+    const roomGained = Math.abs(gain) > SAME_ROOM ? Math.sign(gain) : 0;
+    return { spans: this.#spans(window), violation: fits ? 0 : solver.violation, cramped, roomGained };
   }
 
   /** Leaves the spline at the quickest step that kept every constraint, or else at the last. Says which. */
@@ -165,7 +183,9 @@ export class Optimiser {
     }
   }
 
-  *#addRegions(constraints: Constraints, dynamics: Dynamics, { first, drafts }: Window, typical: number): Sliced<void> {
+  /** Gives the metres that the planes count in. */
+  *#addRegions(constraints: Constraints, dynamics: Dynamics, window: Window, typical: number): Sliced<number> {
+    const { first, drafts, marginAfter = 0 } = window;
     const solver = this.#solver,
       region = this.#region,
       { planes } = region,
@@ -176,29 +196,42 @@ export class Optimiser {
     // Distances count in a unit that makes them about as large as the other constraints' values.
     const unit = Math.max(brakingDistance / 2, resolution);
     const margin = WALL_MARGIN * resolution / unit, price = WALL_PRICE * typical;
-    const stayInside = (record: number): void => {
+    let marginPlanes: MarginPlanes | undefined;
+    const stayInside = (record: number, seed: Point): void => {
+      marginPlanes?.forEachPlane(inVoxels(seed), (x, y, z, limit) => {
+        const offset = (limit - x * zero[0] - y * zero[1] - z * zero[2]) * resolution / unit;
+        solver.addPlane(record, x / unit, y / unit, z / unit, offset, Infinity, MARGIN_PRICE * typical);
+      });
       for (let at = 0; at < 4 * region.planeCount; at += 4) {
         const x = planes[at], y = planes[at + 1], z = planes[at + 2];
         const offset = (planes[at + 3] - x * zero[0] - y * zero[1] - z * zero[2]) * resolution / unit;
         solver.addPlane(record, x / unit, y / unit, z / unit, offset - margin, margin, price);
       }
     };
-    let reachBefore = NaN;
-    for (const [piece, { points }] of drafts.entries()) {
+    let reachBefore = NaN, begins = 0;
+    for (const [piece, { points, duration }] of drafts.entries()) {
       const wanted = Math.max(brakingDistance / 2, distance(points[0], points[3]) / 8, LEAST_REACH * resolution);
       region.grow(constraints, points.map(inVoxels), wanted / resolution);
-      const reach = Math.max(region.reach, 0.1) * resolution, record = KINDS * piece, next = record + KINDS;
+      marginPlanes = window.margin && begins >= marginAfter ? this.#marginPlanes ??= new MarginPlanes() : undefined;
+      const held = marginPlanes?.grow(constraints, points.map(inVoxels), region.reach, window.margin!);
+      const reach = Math.max(Math.min(region.reach, Math.max(held ?? Infinity, LEAST_REACH / 2)), 0.1) * resolution,
+        record = KINDS * piece,
+        next = record + KINDS;
       const stayNear = (record: number, seed: Point, radius: number): void =>
         solver.addBall(record, minus(seed, first.position), radius, 0.1, price);
-      if (piece > 0) stayInside(record + KNOT), stayNear(record + KNOT, points[0], Math.min(reach, reachBefore));
-      if (piece > 0 && piece < drafts.length - 1) {
-        stayInside(next + EARLY_POINT), stayNear(next + EARLY_POINT, points[1], reach);
-        stayInside(next + LATE_POINT), stayNear(next + LATE_POINT, points[2], reach);
+      if (piece > 0) {
+        stayInside(record + KNOT, points[0]), stayNear(record + KNOT, points[0], Math.min(reach, reachBefore));
       }
-      if (piece < drafts.length - 1) stayInside(next + KNOT);
+      if (piece > 0 && piece < drafts.length - 1) {
+        stayInside(next + EARLY_POINT, points[1]), stayNear(next + EARLY_POINT, points[1], reach);
+        stayInside(next + LATE_POINT, points[2]), stayNear(next + LATE_POINT, points[2], reach);
+      }
+      if (piece < drafts.length - 1) stayInside(next + KNOT, points[3]);
       reachBefore = reach;
+      begins += duration;
       yield;
     }
+    return unit;
   }
 
   #spans({ first, drafts }: Window): Span[] {

@@ -23,7 +23,7 @@ export interface TrajectoryRequest
 }
 
 /** A safe motion with continuous acceleration, which ends at rest. */
-export interface Trajectory extends Pick<Plan, "revision" | "partial"> {
+export interface Trajectory extends Pick<Plan, "revision" | "leastDistance" | "partial"> {
   readonly pieces: Piece[];
   /** Seconds, the sum of the pieces' own. */
   readonly duration: number;

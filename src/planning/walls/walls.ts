@@ -1,5 +1,5 @@
 import { FACE_STRIDE } from "../../graph/adjacency.ts";
-import type { Constraints } from "../../planning/search/constraints.ts";
+import type { Constraints } from "../search/constraints.ts";
 
 /** Walls that are remembered. Past this they are forgotten, and found again when needed. */
 const MOST_KEPT = 16_384;
@@ -21,6 +21,12 @@ export class Walls {
   readonly #wall = new Int32Array(WALL);
   /** Lists of neighbours, one after another, for the calls of `#addUncovered` under way. */
   readonly #covers: number[] = [];
+  readonly #withBounds: boolean;
+
+  /** `withBounds` says whether the sides of the map's grid are walls too. */
+  constructor({ withBounds = true } = {}) {
+    this.#withBounds = withBounds;
+  }
 
   /** Turns to a constraints, whose cells never change, and makes room if that is short. Earlier walls' numbers are void. */
   use(constraints: Constraints): void {
@@ -35,9 +41,10 @@ export class Walls {
   placeOf(cell: number): number {
     let place = this.#places.get(cell);
     if (place !== undefined) return place;
-    const { cells, faceStart, neighbours } = this.#constraints.space, wall = this.#wall, covers = this.#covers;
+    const { cells, faceStart, neighbours, frame } = this.#constraints.space, wall = this.#wall, covers = this.#covers;
     for (let face = 0; face < 6; face++) {
       const axis = face % 3, slot = FACE_STRIDE * cell + face;
+      if (!this.#withBounds && cells[6 * cell + face] === (face < 3 ? 0 : frame.size[axis])) continue;
       for (let i = 0; i < 6; i++) wall[i] = cells[6 * cell + i];
       wall[axis + 3] = (wall[axis] = face < 3 ? wall[face] - 1 : wall[face]) + 1;
       wall[FACE] = face;

@@ -1,8 +1,8 @@
 import type { Point } from "../../geometry/point.ts";
 import { BoxRegion } from "../../geometry/regions.ts";
 import { FACE_STRIDE } from "../../graph/adjacency.ts";
-import { OpenList } from "../../planning/search/open-list.ts";
-import type { Constraints } from "../../planning/search/constraints.ts";
+import { OpenList } from "../search/open-list.ts";
+import type { Constraints } from "../search/constraints.ts";
 import { Seed } from "./seed.ts";
 import { WALL, type Walls } from "./walls.ts";
 
@@ -26,6 +26,9 @@ export class ConvexRegion {
   /** Four numbers each: the region is where normal · point ≤ offset. */
   readonly planes = new Float64Array(4 * MAX_PLANES);
   planeCount = 0;
+  /** The planes before this one are the request's limits. Each from it on touches a wall, whose box has its number. */
+  firstWall = 0;
+  readonly boxes = new Int32Array(6 * MAX_PLANES);
   reach = NaN;
 
   readonly #walls: Walls;
@@ -57,7 +60,7 @@ export class ConvexRegion {
         this.#loadWall(~item);
         if (this.#isHidden()) continue;
         if (this.planeCount === MAX_PLANES) this.reach = gap;
-        else this.#seed.separate(box, this.planes, 4 * this.planeCount++);
+        else this.boxes.set(box, 6 * this.planeCount), this.#seed.separate(box, this.planes, 4 * this.planeCount++);
         continue;
       }
       for (let i = 0; i < 6; i++) box[i] = cells[6 * item + i];
@@ -81,6 +84,7 @@ export class ConvexRegion {
     if (this.#seenBy.length < constraints.space.capacity) this.#seenBy = new Uint8Array(constraints.space.capacity);
     if (++this.#number > 255) this.#number = 1, this.#seenBy.fill(0);
     this.#addSlab(constraints, points);
+    this.firstWall = this.planeCount;
     const [x, y, z] = points[0];
     constraints.space.forEachCell(
       this.#probe.around([x, y, z, x, y, z], 0, SEED_SLACK),

@@ -1,4 +1,5 @@
 import { norm, type Point } from "../../geometry/point.ts";
+import { Segment } from "../../geometry/segment.ts";
 import { cross, distanceToSegment, minus } from "../../geometry/vector.ts";
 
 /** Three faces of a box, four of the hull, an edge of each in 18 ways, and the way between their nearest points. */
@@ -13,21 +14,18 @@ const MIDDLE_WEIGHT = 0.02;
 /** The convex hull of a cubic's control points, which a region is grown round. Lengths are in voxels. */
 export class Seed {
   #points: readonly Point[] = [];
-  /** The chord's start, then the way to its end. */
-  readonly #chord = new Float64Array(6);
+  readonly #chord = new Segment();
   /** How far the hull reaches from the chord. */
   #bulge = NaN;
   /** The box round the hull. */
   readonly #bounds = new Float64Array(6);
-  /** From the chord's nearest point to that of the last box measured. */
-  readonly #toBox = new Float64Array(3);
   readonly #axes = new Float64Array(AXIS * MAX_AXES);
   /** Zero until a plane is needed. */
   #axisCount = 0;
 
   set(points: readonly Point[]): void {
-    const [first, , , last] = this.#points = points, chord = minus(last, first);
-    for (let axis = 0; axis < 3; axis++) this.#chord[axis] = first[axis], this.#chord[axis + 3] = chord[axis];
+    const [first, , , last] = this.#points = points;
+    this.#chord.between(first, last);
     this.#bulge = Math.max(distanceToSegment(points[1], first, last), distanceToSegment(points[2], first, last));
     this.#axisCount = 0;
     for (let axis = 0; axis < 3; axis++) {
@@ -45,26 +43,7 @@ export class Seed {
 
   /** At most the distance from the hull to a box. */
   gapTo(box: Int32Array): number {
-    const chord = this.#chord, x = chord[0], y = chord[1], z = chord[2], dx = chord[3], dy = chord[4], dz = chord[5];
-    // The squared distance along the chord is convex, and quadratic between the box's faces: Newton's method in a bracket.
-    let share = 0.5, low = 0, high = 1, toX = 0, toY = 0, toZ = 0;
-    for (let round = 0; round < 12; round++) {
-      const px = x + share * dx, py = y + share * dy, pz = z + share * dz;
-      toX = px < box[0] ? box[0] - px : px > box[3] ? box[3] - px : 0;
-      toY = py < box[1] ? box[1] - py : py > box[4] ? box[4] - py : 0;
-      toZ = pz < box[2] ? box[2] - pz : pz > box[5] ? box[5] - pz : 0;
-      const pull = toX * dx + toY * dy + toZ * dz;
-      if (pull === 0) break;
-      if (pull > 0) low = share;
-      else high = share;
-      let next = share + pull / ((toX !== 0 ? dx * dx : 0) + (toY !== 0 ? dy * dy : 0) + (toZ !== 0 ? dz * dz : 0));
-      next = next < 0 ? 0 : next > 1 ? 1 : next;
-      if (Math.abs(next - share) < 1e-9) break;
-      if (next < low || next > high) next = (low + high) / 2;
-      share = next;
-    }
-    this.#toBox[0] = toX, this.#toBox[1] = toY, this.#toBox[2] = toZ;
-    return norm(toX, toY, toZ) - this.#bulge;
+    return this.#chord.gapTo(box, 0) - this.#bulge;
   }
 
   /**
@@ -73,7 +52,7 @@ export class Seed {
    */
   separate(box: Int32Array, planes: Float64Array, to: number): void {
     if (this.#axisCount === 0) this.#listAxes();
-    const axes = this.#axes, listed = this.#axisCount, toBox = this.#toBox;
+    const axes = this.#axes, listed = this.#axisCount, { toBox } = this.#chord;
     this.gapTo(box);
     this.#addAxis(toBox[0], toBox[1], toBox[2]);
     let best = -Infinity;
