@@ -26,6 +26,9 @@ const RESERVE_MS = 1, RESERVE_PER_JOB_MS = 0.3, MAX_RESERVE_SHARE = 0.4;
 /** It ends this much sooner still while the system holds threads up, as it may then hold up the reply too. */
 const STALL_RESERVE_MS = 4;
 
+/** Scans may run this far ahead of all work but first answers, so that an ordinary one is not drawn out. */
+const SCAN_LEAD_MS = 15;
+
 export interface Pools {
   /** How many candidates can be under way at once. */
   readonly workspaces: number;
@@ -211,7 +214,7 @@ export class Scheduler<Result> {
     const canScan = !scans.isEmpty && !isHeld && !scans.isBehind(operations);
     if (this.#isDrawingsTurn(isUrgent || canOperate || canScan, canRefine)) this.#runOperation(this.#drawings, began);
     else if (
-      canScan && this.#isScansTurn(isUrgent || canRefine || canOperate, scansMayBorrow || allowance === "everything")
+      canScan && this.#isScansTurn(isUrgent, canRefine || canOperate, scansMayBorrow || allowance === "everything")
     ) {
       this.#runOperation(scans, began);
       const ms = this.#clock() - began;
@@ -229,8 +232,8 @@ export class Scheduler<Result> {
   }
 
   /** Unless something waits for them to end, scans keep to their CPU time, as refinement must pay back any more. */
-  #isScansTurn(hasOtherWork: boolean, hasCpuTime: boolean): boolean {
-    if (hasOtherWork) return this.#scanLeadMs === 0;
+  #isScansTurn(isJobUrgent: boolean, hasOtherWork: boolean, hasCpuTime: boolean): boolean {
+    if (isJobUrgent || hasOtherWork) return this.#scanLeadMs <= (isJobUrgent ? 0 : SCAN_LEAD_MS);
     return hasCpuTime || this.#isPaused || this.#operations.isChanging;
   }
 
