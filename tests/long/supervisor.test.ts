@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import {
   assertFailure,
   cityFile,
+  launch,
   metric,
   plan,
   QUICK,
@@ -9,10 +10,11 @@ import {
   stream,
   until,
   untilQueued,
+  withCity,
   withService,
 } from "../helpers/service.ts";
 import { withFolder } from "../helpers/folder.ts";
-import { CRASH, ENDLESS, HANG, PATHLESS, plannerEntry } from "../helpers/faults.ts";
+import { CRASH, ENDLESS, HANG, OVERFLOW, PATHLESS, plannerEntry } from "../helpers/faults.ts";
 
 const restarts = (url) => metric(url, 'cellpath_events_total{event="planner_restarted"}');
 const clearance = async (url) => (await read(fetch(`${url}/v1/map`))).clearance;
@@ -35,6 +37,21 @@ Deno.test("a crashed or stuck planner fails its requests and is replaced, even w
       assert.deepEqual((await plan(url, QUICK)).waypoints, waypoints);
     }
   }, { plannerEntry }));
+
+Deno.test("a planner whose heap overflows is replaced, and the log says why", () =>
+  withCity(async ({ graph }) => {
+    const code = `import { Supervisor } from "${import.meta.resolve("../../src/server/threads/supervisor.ts")}";
+      import { readSettings } from "${import.meta.resolve("../../src/server/settings.ts")}";
+      const supervisor = new Supervisor(Deno.args[0], readSettings({ listen: "127.0.0.1:0" }), Deno.args[1]);
+      Deno.addSignalListener("SIGTERM", () => supervisor.stop().then(() => Deno.exit()));
+      await supervisor.start();`;
+    using service = launch([code, graph, plannerEntry], { command: [Deno.execPath(), "eval", "--quiet"] });
+    const url = await service.listening();
+    assertFailure(await plan(url, OVERFLOW), 503, "planner_failed");
+    await until(async () => await restarts(url) === 1);
+    assert.equal((await plan(url, QUICK)).status, 200);
+    assert.match((await service.stop()).stderr, /"planner_restarted".*heap overflowed\. Raise --memory-mb/);
+  }));
 
 Deno.test("a service whose planner cannot be replaced ends with the cause", () =>
   withFolder((folder) =>

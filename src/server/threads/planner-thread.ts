@@ -12,6 +12,7 @@ import { warmUpCutting, warmUpPlanning } from "../../library/warm-up.ts";
 import { validatePath } from "../../planning/request/validation.ts";
 import type { PaperCells } from "../../graph/cell-graph.ts";
 import { fromFailure } from "../../support/errors.ts";
+import { watchHeapDuring } from "./heap-overflow.ts";
 import { release } from "../../support/release.ts";
 import type { Sliced } from "../../support/sliced.ts";
 import { MAX_SENSED_BOXES, WRAP_UP_MS } from "../limits.ts";
@@ -79,8 +80,10 @@ class PlannerLoop {
   listen(port: MessagePort): void {
     port.on("message", (order: PlannerOrder | SupervisorOrder) => {
       this.#received = this.#received + 1 | 0;
-      this.#handle(order);
-      this.#run();
+      watchHeapDuring(() => {
+        this.#handle(order);
+        this.#run();
+      });
     });
   }
 
@@ -222,7 +225,7 @@ class PlannerLoop {
     this.#isResuming = true;
     setImmediate(() => {
       this.#isResuming = false;
-      this.#run();
+      watchHeapDuring(() => this.#run());
     });
   }
 
