@@ -61,7 +61,7 @@ export class Airspace {
     this.unknown = graph.unknown === "blocked" ? new BoxIndex(graph.unknownBoxes) : null;
     this.ground = new Ground(graph, this.occupied);
     this.zones = new BuiltZones(graph);
-    this.sensed = new SensedSpace(graph);
+    this.sensed = new SensedSpace(this);
     this.#sensedCuts = new SensedCuts(this.sensed, this.live);
     if (this.live.cells !== links.cells) release(...Object.values(links));
   }

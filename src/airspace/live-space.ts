@@ -133,6 +133,11 @@ export class LiveSpace extends FreeSpace {
     for (const tree of this.#openings.values()) if (region.meets(tree.box, 0)) forEachPiece(tree, region, visit);
   }
 
+  /** The graph's own cells, whether or not they are cut. */
+  forEachBuiltCell(region: Region, visit: (cell: number) => void): void {
+    super.forEachCell(region, visit);
+  }
+
   /** Becomes the same as another space on the same graph and of the same size. */
   copy(other: LiveSpace): void {
     const unused = other.#unused, used = this.#linker.used = other.#linker.used;

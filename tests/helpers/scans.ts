@@ -3,6 +3,8 @@ import assert from "node:assert/strict";
 import { Airspace } from "../../src/airspace/airspace.ts";
 import { linkCells } from "../../src/airspace/free-space.ts";
 import { scanInMap } from "../../src/airspace/sensing/scan.ts";
+import { decompose } from "../../src/decomposition/decompose.ts";
+import { BitGrid } from "../../src/grid/bit-grid.ts";
 import { placeOf } from "../../src/frames/frame.ts";
 import { sharedFace } from "../../src/geometry/boxes.ts";
 import { BoxRegion } from "../../src/geometry/regions.ts";
@@ -42,6 +44,34 @@ export function depthAmong(boxes, from, way) {
 
 export const airspaceOf = (graph, spareCells = 2 ** 15) =>
   new Airspace(graph, linkCells(graph.searchCells), spareCells);
+
+export const emptyWorld = (size, resolution = 1) => ({
+  size,
+  origin: [0, 0, 0],
+  resolution,
+  occupied: new Uint8Array(),
+});
+
+/** A lean graph of a world that may have `unknown` voxels too. `parts` are more of its map. */
+export function buildOf(world, options = {}, parts = {}) {
+  const { size, origin, resolution } = world, [wide, deep] = size;
+  const [occupied, unknown] = [world.occupied, world.unknown].map((voxels) => {
+    if (!voxels) return null;
+    const grid = new BitGrid(size);
+    for (let i = -1; (i = voxels.indexOf(1, i + 1)) >= 0;) {
+      grid.set(i % wide, Math.floor(i / wide) % deep, Math.floor(i / wide / deep));
+    }
+    return grid;
+  });
+  const bounds = { min: origin, max: inMetres(world, size) };
+  return decompose({ frame: { origin, resolution, size }, bounds, occupied, unknown, ...parts }, {
+    ...options,
+    lean: true,
+  });
+}
+
+export const changeKeepOuts = (airspace, add, remove = []) =>
+  runToEnd(runToEnd(airspace.prepare({ revision: airspace.revision + 1, add, remove })));
 
 /** Puts a scan in force, and says whether any cell changed. */
 export function addScan(airspace, request) {

@@ -26,6 +26,19 @@ export function countBits(row: number): number {
   return Math.imul((row + (row >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
 
+export function subtract(bits: Bits, removed: Bits): void {
+  for (let row = 0; row < BLOCK_ROWS; row++) bits[row] &= ~removed[row];
+}
+
+export function unite(bits: Bits, added: Bits): void {
+  for (let row = 0; row < BLOCK_ROWS; row++) bits[row] |= added[row];
+}
+
+export function isSame(a: Bits, b: Bits): boolean {
+  for (let row = 0; row < BLOCK_ROWS; row++) if (a[row] !== b[row]) return false;
+  return true;
+}
+
 /** The box around the set bits, within the block, or null if there is none. */
 export function boundsOf(bits: Bits): number[] | null {
   let xs = 0, ys = 0, zs = 0;

@@ -2,24 +2,20 @@ import { overlap } from "../../geometry/boxes.ts";
 import { ALL_BITS, type Bits, BLOCK_ROWS, runMask, takeBoxes } from "./block-bits.ts";
 import { commonPart, Cutter, type Extent, trimTo } from "./cutter.ts";
 
-/** Who holds a cutter's bits. If they are gone before the cutter is, it blocks its whole hull. */
-export interface BlockedBits {
-  readonly corner: ArrayLike<number>;
-  readonly blocked: Bits | null;
-}
-
 const NO_GAPS = new Uint16Array(), free: Bits = new Int32Array(BLOCK_ROWS);
 
 /** The blocked voxels of one block. Whoever changes them replaces the cutter. */
 export class BlockCutter extends Cutter {
   /** About how many cells it costs. */
   pieceCount = 0;
-  readonly #block: BlockedBits;
+  readonly #corner: ArrayLike<number>;
+  readonly #bits: () => Bits | null;
 
-  /** The hull lies within the block. */
-  constructor(hull: Extent, block: BlockedBits) {
+  /** The hull lies within the block at `corner`. If the bits are gone before the cutter is, it blocks its whole hull. */
+  constructor(hull: Extent, corner: ArrayLike<number>, bits: () => Bits | null) {
     super(hull, NO_GAPS);
-    this.#block = block;
+    this.#corner = corner;
+    this.#bits = bits;
   }
 
   override blocks(box: Extent): boolean {
@@ -33,7 +29,7 @@ export class BlockCutter extends Cutter {
   override cut(box: Extent, pieces: Extent[]): void {
     if (!this.blocks(box)) return void pieces.push(box);
     const before = pieces.length, inside = trimTo(this.hull, box, pieces);
-    const { corner } = this.#block, bits = this.#block.blocked ?? ALL_BITS;
+    const corner = this.#corner, bits = this.#bits() ?? ALL_BITS;
     const mask = runMask(inside[0] - corner[0], inside[3] - corner[0]), deep = inside[4] - inside[1];
     for (let z = inside[2]; z < inside[5]; z++) {
       const first = 32 * (z - corner[2]) + inside[1] - corner[1];
@@ -44,7 +40,7 @@ export class BlockCutter extends Cutter {
   }
 
   #hasOtherThan(word: number, box: Extent): boolean {
-    const { corner } = this.#block, bits = this.#block.blocked ?? ALL_BITS;
+    const corner = this.#corner, bits = this.#bits() ?? ALL_BITS;
     const mask = runMask(box[0] - corner[0], box[3] - corner[0]), deep = box[4] - box[1];
     for (let z = box[2]; z < box[5]; z++) {
       const first = 32 * (z - corner[2]) + box[1] - corner[1];

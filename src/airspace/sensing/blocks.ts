@@ -3,12 +3,12 @@ import { CellpathError } from "../../support/errors.ts";
 import { field, message } from "../../support/message.ts";
 import { release } from "../../support/release.ts";
 import { type Bits, BITS_BYTES, BLOCK_ROWS, BLOCK_SHIFT, BLOCK_SIDE } from "../cutting/block-bits.ts";
-import type { BlockCutter } from "../cutting/block-cutter.ts";
+import type { BlockCutter, Opening } from "../cutting/block-cutter.ts";
 
 /** Blocks beyond each face of the map. A return out there keeps its clearance, which is at most 100 voxels. */
 const PADDING = 4;
 
-/** What scans have told of a block. Its bits, from `occupied` to `passed`, are null while none is set. */
+/** What scans have told of a block. Each layer of bits is null until it is needed. */
 export class Block {
   /** Voxels that hold a return. */
   occupied: Bits | null = null;
@@ -19,16 +19,30 @@ export class Block {
   seen: Bits | null = null;
   /** The voxels within the clearance of this block's occupied ones or its neighbours'. */
   blocked: Bits | null = null;
+  /** The graph's unknown voxels that scans have opened, and the voxels to which that adds no free space. */
+  opened: Bits | null = null;
+  closed: Bits | null = null;
   /** Of the scan that is being added. After it is weighed, `hit` has only the voxels that were not occupied before. */
   hit: Bits | null = null;
   passed: Bits | null = null;
   /** How many are occupied. */
   voxels = 0;
+  /** Of `blocked` and of `closed`. */
   cutter: BlockCutter | null = null;
-  /** `blocked` is rounded out to cubes with this side. */
+  opening: Opening | null = null;
+  /** Both are rounded out to cubes with this side. */
   grain = 1;
 
   constructor(readonly key: number, readonly corner: Point) {}
+
+  get cutters(): BlockCutter[] {
+    return [this.cutter, this.opening].filter((cutter) => cutter !== null);
+  }
+
+  /** About how many cells it costs. */
+  get pieceCount(): number {
+    return (this.cutter?.pieceCount ?? 0) + (this.opening?.pieceCount ?? 0);
+  }
 
   /** In voxels, from its nearest point. */
   distanceTo([x, y, z]: Point): number {
@@ -37,7 +51,17 @@ export class Block {
   }
 }
 
-export const LAYERS = ["occupied", "doubtedOnce", "doubtedTwice", "seen", "blocked", "hit", "passed"] as const;
+export const LAYERS = [
+  "occupied",
+  "doubtedOnce",
+  "doubtedTwice",
+  "seen",
+  "blocked",
+  "opened",
+  "closed",
+  "hit",
+  "passed",
+] as const;
 
 export type Layer = typeof LAYERS[number];
 
@@ -71,6 +95,10 @@ export class Blocks {
 
   get all(): MapIterator<Block> {
     return this.#byKey.values();
+  }
+
+  isInMap(x: number, y: number, z: number): boolean {
+    return x >= 0 && y >= 0 && z >= 0 && x < this.size[0] && y < this.size[1] && z < this.size[2];
   }
 
   /** The block that holds a voxel. */
@@ -121,9 +149,9 @@ export class Blocks {
     for (const layer of layers) if ((to[layer] = from[layer])) from[layer] = null, store.#taken--, this.#taken++;
   }
 
-  removeEmpty(except: ReadonlyMap<Block, unknown>): void {
+  removeEmpty(): void {
     for (const block of this.all) {
-      if (!block.seen && !except.has(block) && LAYERS.every((layer) => !block[layer])) this.#byKey.delete(block.key);
+      if (!block.seen && LAYERS.every((layer) => !block[layer])) this.#byKey.delete(block.key);
     }
   }
 

@@ -1,6 +1,7 @@
 // How one scan's marks change what a block holds.
 import type { Point } from "../../geometry/point.ts";
-import { type Bits, BLOCK_ROWS, lowestBit, NO_BITS } from "../cutting/block-bits.ts";
+import type { Sliced } from "../../support/sliced.ts";
+import { type Bits, BLOCK_ROWS, lowestBit, NO_BITS, subtract } from "../cutting/block-bits.ts";
 import { type Block, type Blocks, rowOf } from "./blocks.ts";
 import type { DepthImage } from "./depth-image.ts";
 
@@ -9,6 +10,8 @@ const LEAST_ROOM = 1.5;
 
 /** At the edge of the view no ray shows that a surface slopes towards the sensor. This covers slopes down to 6°. */
 const GRAZING_ROOM = 10;
+
+const VOXELS_PER_SLICE = 512;
 
 /** Whether a ray crosses an occupied voxel in which no ray ends. */
 export function isContradicted({ occupied, passed, hit }: Block): boolean {
@@ -19,11 +22,11 @@ export function isContradicted({ occupied, passed, hit }: Block): boolean {
 }
 
 /** Takes from `passed` the voxels among some that a ray may have crossed although a surface lies in them. */
-export function dropGrazed(blocks: Blocks, block: Block, among: Bits, image: DepthImage, sensor: Point): void {
+export function* dropGrazed(blocks: Blocks, block: Block, among: Bits, image: DepthImage, sensor: Point): Sliced<void> {
   const passed = block.passed!, hit = block.hit ?? NO_BITS, { corner } = block;
   const left = corner[0] + 0.5 - sensor[0], near = corner[1] + 0.5 - sensor[1], bottom = corner[2] + 0.5 - sensor[2];
-  for (let row = 0; row < BLOCK_ROWS; row++) {
-    for (let word = among[row] & passed[row] & ~hit[row]; word !== 0; word &= word - 1) {
+  for (let row = 0, looked = 0; row < BLOCK_ROWS; row++) {
+    for (let word = among[row] & passed[row] & ~hit[row]; word !== 0; word &= word - 1, looked++) {
       const x = left + lowestBit(word),
         y = near + (row & 31),
         z = bottom + (row >> 5),
@@ -32,7 +35,9 @@ export function dropGrazed(blocks: Blocks, block: Block, among: Bits, image: Dep
         passed[row] ^= word & -word;
       }
     }
+    if (looked >= VOXELS_PER_SLICE) looked = 0, yield;
   }
+  yield;
 }
 
 /** Whether the next voxel along the line of sight is occupied. */
@@ -60,12 +65,4 @@ export function countHits(block: Block): void {
   const hit = block.hit!, occupied = block.occupied!;
   for (const layer of [block.doubtedOnce, block.doubtedTwice, block.seen]) if (layer) subtract(layer, hit);
   for (let row = 0; row < BLOCK_ROWS; row++) occupied[row] |= hit[row] &= ~occupied[row];
-}
-
-export function subtract(bits: Bits, removed: Bits): void {
-  for (let row = 0; row < BLOCK_ROWS; row++) bits[row] &= ~removed[row];
-}
-
-export function unite(bits: Bits, added: Bits): void {
-  for (let row = 0; row < BLOCK_ROWS; row++) bits[row] |= added[row];
 }

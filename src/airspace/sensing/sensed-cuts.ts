@@ -82,16 +82,14 @@ export class SensedCuts {
   }
 
   get #wanted(): Set<Cutter> {
-    return new Set(this.#sensed.blocks.all.flatMap(({ cutter }) => cutter ? [cutter] : []));
+    return new Set(this.#sensed.blocks.all.flatMap(({ cutters }) => cutters));
   }
 
   /** Says whether there was anything to forget. */
   #forgetSome(): boolean {
-    let pieces = 0, isAny = false;
-    for (const { cutter } of this.#sensed.blocks.all) pieces += cutter?.pieceCount ?? 0;
-    for (let left = SHED_SHARE * pieces + 1, block; left > 0 && (block = this.#sensed.forgetFurthest()); isAny = true) {
-      left -= block.cutter?.pieceCount ?? 0;
-    }
+    let left = 1, isAny = false;
+    for (const { pieceCount } of this.#sensed.blocks.all) left += SHED_SHARE * pieceCount;
+    for (let pieces; left > 0 && (pieces = this.#sensed.forgetFurthest()) !== null; left -= pieces) isAny = true;
     return isAny;
   }
 

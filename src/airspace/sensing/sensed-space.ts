@@ -11,19 +11,23 @@ import {
   boundsOf,
   countBits,
   fillBox,
+  isSame,
   NO_BITS,
+  subtract,
   takeBoxes,
+  unite,
   WHOLE_BLOCK,
 } from "../cutting/block-bits.ts";
 import { BlockCutter } from "../cutting/block-cutter.ts";
 import type { OnboardGraph } from "../free-space.ts";
-import { type Block, Blocks, LAYERS } from "./blocks.ts";
+import { type Block, Blocks, type Layer, LAYERS } from "./blocks.ts";
 import { DepthImage } from "./depth-image.ts";
-import { countHits, countPasses, dropGrazed, isContradicted, subtract, unite } from "./evidence.ts";
+import { countHits, countPasses, dropGrazed, isContradicted } from "./evidence.ts";
 import { coarsen, Growth } from "./growth.ts";
+import { type BuiltSpace, Openings } from "./openings.ts";
 import { RayCaster, Rays } from "./rays.ts";
 import type { Scan } from "./scan.ts";
-import { someVoxels } from "./voxel-search.ts";
+import { type BitsAt, someVoxels } from "./voxel-search.ts";
 
 /** In voxels. The near field reaches at least this far, however short the latest scan's rays were. */
 const LEAST_NEAR = 32;
@@ -49,9 +53,11 @@ export class SensedSpace {
   readonly blocks: Blocks;
   /** In voxels: the first scan's sensor, and its least range. */
   firstBlindSpot: { readonly centre: Point; readonly radius: number } | null = null;
+  readonly #built: BuiltSpace;
   readonly #graph: OnboardGraph;
   readonly #map: Boxes;
   #madeGrowth: Growth | null = null;
+  #openings: Openings | null = null;
   #image: DepthImage | null = null;
   /** Blocks whose `blocked` is out of date: true if it must be drawn anew, and false if only the new hits are missing. */
   readonly #stale = new Map<Block, boolean>();
@@ -61,10 +67,14 @@ export class SensedSpace {
   #far: Block[] | null = null;
   #forgotten = 0;
 
-  constructor(graph: OnboardGraph) {
-    this.#graph = graph;
+  constructor(built: BuiltSpace) {
+    const graph = this.#graph = built.graph;
+    this.#built = built;
     this.#map = Uint16Array.of(0, 0, 0, ...graph.frame.size);
-    this.blocks = new Blocks(graph.frame.size, (isNeeded) => !!this.forgetFurthest() || isNeeded && this.#unsee());
+    this.blocks = new Blocks(
+      graph.frame.size,
+      (isNeeded) => this.forgetFurthest() !== null || isNeeded && this.#unsee(),
+    );
   }
 
   get isEmpty(): boolean {
@@ -79,7 +89,7 @@ export class SensedSpace {
     let voxels = 0, coarseBlocks = 0;
     for (const block of this.blocks.all) {
       voxels += block.voxels;
-      if (block.cutter && block.grain > 1) coarseBlocks++;
+      if ((block.cutter || block.opening) && block.grain > 1) coarseBlocks++;
     }
     const { count: blocks, bytes } = this.blocks;
     return { blocks, voxels, bytes, forgottenBlocks: this.#forgotten, coarseBlocks };
@@ -96,15 +106,14 @@ export class SensedSpace {
       someVoxels(this.#map, (x, y, z) => this.blocks.find(x, y, z)?.occupied ?? null, region, visit);
   }
 
+  /** The same for the voxels of one of the graph's unknown boxes that no scan has opened. */
+  someUnopened(unknown: Boxes, region: Region, visit: (box: Boxes) => boolean | void): boolean {
+    return this.#openings ? someVoxels(unknown, this.#clearIn("opened"), region, visit) : visit(unknown) === true;
+  }
+
   /** Whether every voxel of the map that the region meets was seen to be empty. */
   isSeen(region: Region): boolean {
-    const unseenAt = (x: number, y: number, z: number): Bits => {
-      const seen = this.blocks.find(x, y, z)?.seen;
-      if (!seen) return ALL_BITS;
-      for (let row = 0; row < BLOCK_ROWS; row++) scratch[row] = ~seen[row];
-      return scratch;
-    };
-    return !someVoxels(this.#map, unseenAt, region, () => true);
+    return !someVoxels(this.#map, this.#clearIn("seen"), region, () => true);
   }
 
   /** Whether a voxel of the map is occupied or within the clearance of one that is. */
@@ -135,39 +144,43 @@ export class SensedSpace {
       yield* caster.markHits();
       for (const block of caster.marked) block.occupied ??= this.blocks.take();
       yield* caster.markPasses();
-      yield* this.#weigh(caster.marked, rays);
+      yield* this.#weigh(caster.marked, rays, scan.openUnknown ? this.#makeOpenings() : null);
       yield* this.regrow();
     } finally {
       for (const block of this.#stale.keys()) this.#stale.set(block, true);
       for (const block of caster.marked) this.blocks.drop(block, "hit"), this.blocks.drop(block, "passed");
-      this.blocks.removeEmpty(this.#stale);
     }
+    this.blocks.removeEmpty();
   }
 
   /** Brings the blocks' cutters up to date. @throws CellpathError `too_large`. */
   *regrow(): Sliced<void> {
-    for (const block of this.#stale.keys()) {
-      this.#grow(block);
-      yield;
+    // Making room for either kind may forget a block, and so put more of both out of date.
+    while (this.#stale.size > 0 || this.#openings?.stale.size) {
+      for (const block of this.#stale.keys()) yield this.#grow(block);
+      for (const block of this.#openings?.stale ?? []) yield this.#openings!.redraw(block);
     }
   }
 
-  /** Drops the furthest block beyond the near field, if there is one. Gives the cutter that it had. */
-  forgetFurthest(): { readonly cutter: BlockCutter | null } | null {
+  /** Drops the furthest block beyond the near field, and gives about how many cells it took. Null if there is none. */
+  forgetFurthest(): number | null {
     const block = (this.#far ??= this.#byDistance().filter((it) => it.distanceTo(this.#sensor) > this.#near)).pop();
     if (!block) return null;
-    const { cutter, occupied } = block, bounds = occupied && boundsOf(occupied);
+    const { pieceCount, occupied } = block, bounds = occupied && boundsOf(occupied);
     if (bounds) this.#forgotten++, this.#markStale(block, bounds, true);
-    if (cutter) this.#stale.set(block, true);
+    if (block.blocked) this.#stale.set(block, true);
+    if (block.opened) this.#openings!.markAround(block);
+    else if (block.closed) this.#openings!.stale.add(block);
     for (const layer of LAYERS) this.blocks.drop(block, layer);
-    block.cutter = null;
+    block.cutter = block.opening = null;
     block.voxels = 0;
-    return { cutter };
+    return pieceCount;
   }
 
   /** Has `regrow` round a block's blocked voxels out to cubes with this side. */
   setGrain(block: Block, grain: number): void {
     if (grain !== block.grain && block.blocked) this.#stale.set(block, true);
+    if (grain !== block.grain && (block.opened || block.closed)) this.#openings!.stale.add(block);
     block.grain = grain;
   }
 
@@ -182,6 +195,9 @@ export class SensedSpace {
       block.voxels = old.voxels;
       this.blocks.move(other.blocks, old, block, ["occupied", "doubtedOnce", "doubtedTwice", "seen"]);
       if (block.occupied) this.#markStale(block, WHOLE_BLOCK, true);
+      if (!old.opened || !this.#makeOpenings()) continue;
+      this.blocks.move(other.blocks, old, block, ["opened"]);
+      this.#openings!.markAround(block);
     }
     this.#moveTo(other.#sensor, other.#near);
     other.clear();
@@ -193,11 +209,25 @@ export class SensedSpace {
     this.blocks.clear();
     this.firstBlindSpot = null;
     this.#stale.clear();
+    this.#openings = null;
     this.#far = null;
   }
 
   get #growth(): Growth {
     return this.#madeGrowth ??= new Growth(new Clearance(this.#graph));
+  }
+
+  #makeOpenings(): Openings | null {
+    return this.#built.unknown && (this.#openings ??= new Openings(this.#built, this.blocks, this.#growth));
+  }
+
+  #clearIn(layer: Layer): BitsAt {
+    return (x, y, z) => {
+      const bits = this.blocks.find(x, y, z)?.[layer];
+      if (!bits) return ALL_BITS;
+      for (let row = 0; row < BLOCK_ROWS; row++) scratch[row] = ~bits[row];
+      return scratch;
+    };
   }
 
   #moveTo(sensor: Point, near: number): void {
@@ -217,18 +247,20 @@ export class SensedSpace {
     return !!block;
   }
 
-  *#weigh(marked: readonly Block[], rays: Rays): Sliced<void> {
+  *#weigh(marked: readonly Block[], rays: Rays, openings: Openings | null): Sliced<void> {
     const { blocks } = this, contradicted = marked.filter(isContradicted);
-    if (contradicted.length > 0) yield* (this.#image ??= new DepthImage()).draw(rays);
-    for (const block of contradicted) {
-      dropGrazed(blocks, block, block.occupied!, this.#image!, rays.sensor);
-      yield;
-    }
+    if (contradicted.length > 0 || openings) yield* (this.#image ??= new DepthImage()).draw(rays);
+    for (const block of contradicted) yield* dropGrazed(blocks, block, block.occupied!, this.#image!, rays.sensor);
     for (const block of contradicted.filter(isContradicted)) {
       if (!(block.doubtedOnce ??= blocks.takeIfRoom()) || !(block.doubtedTwice ??= blocks.takeIfRoom())) continue;
       countPasses(block, scratch);
       this.#noteChange(block, scratch, -1);
       yield;
+    }
+    for (const block of openings ? marked.filter(({ passed }) => passed) : []) {
+      const unknown = openings!.unknownIn(block);
+      yield* dropGrazed(blocks, block, unknown, this.#image!, rays.sensor);
+      openings!.open(block, unknown);
     }
     for (const block of marked) {
       if (block.hit) countHits(block), this.#noteChange(block, block.hit, 1);
@@ -253,9 +285,8 @@ export class SensedSpace {
   }
 
   #markStale({ corner }: Block, bounds: readonly number[], isAnew: boolean): void {
-    const [wide, deep, high] = this.blocks.size;
     this.#growth.forEachNear(corner, bounds, (x, y, z) => {
-      if (x < 0 || y < 0 || z < 0 || x >= wide || y >= deep || z >= high) return;
+      if (!this.blocks.isInMap(x, y, z)) return;
       const block = this.blocks.findOrAdd(x, y, z);
       this.#stale.set(block, isAnew || !!this.#stale.get(block));
     });
@@ -279,14 +310,10 @@ export class SensedSpace {
     }
     block.blocked.set(scratch);
     if (!hull) blocks.drop(block, "blocked");
-    block.cutter = hull && hull.every((at, i) => i > 2 || at < hull[i + 3]) ? new BlockCutter(hull, block) : null;
+    const isInMap = hull?.every((at, i) => i > 2 || at < hull[i + 3]);
+    block.cutter = isInMap ? new BlockCutter(hull!, corner, () => block.blocked) : null;
     this.#stale.delete(block);
   }
-}
-
-function isSame(a: Bits, b: Bits): boolean {
-  for (let row = 0; row < BLOCK_ROWS; row++) if (a[row] !== b[row]) return false;
-  return true;
 }
 
 function isSameGrid(a: GridFrame, b: GridFrame): boolean {

@@ -6,7 +6,7 @@ import { describeClearance } from "../../grid/clearance.ts";
 import { describeBarred, isBarredByLimit } from "../../grid/height-limit.ts";
 import { CellpathError, type ErrorDetails } from "../../support/errors.ts";
 import { field, mapPoint, type Message, message } from "../../support/message.ts";
-import { groundOver } from "./ground.ts";
+import { groundOver, someUnknown } from "./ground.ts";
 import type { Airspace } from "../../airspace/airspace.ts";
 import { describeKeepOut, keepOutBlocking, keepOutTouching } from "../../airspace/find-keep-out.ts";
 import { nearestFree } from "./reach.ts";
@@ -70,7 +70,7 @@ function findCause(airspace: Airspace, metres: Point): { details: ErrorDetails; 
   if (around.every((at) => isSensed(at) || holds(airspace.occupied, at))) {
     return { details: { reason: "sensed" }, where: "inside an obstacle that a scan found" };
   }
-  if (around.every((at) => isSensed(at) || holds(airspace.occupied, at) || holds(airspace.unknown, at))) {
+  if (around.every((at) => isSensed(at) || holds(airspace.occupied, at) || someUnknown(airspace, probe.atPoint(at)))) {
     return { details: { reason: "unknown" }, where: "in unknown space, which this graph treats as blocked" };
   }
   if (tooHigh) return tooHigh;

@@ -7,7 +7,7 @@ import { verticalClearanceOf } from "../../grid/clearance.ts";
 import { keepsLimit } from "../../grid/height-limit.ts";
 import type { Sliced } from "../../support/sliced.ts";
 import type { End } from "../search/any-angle-search.ts";
-import { findOverhang, freeAbove, groundOver, inColumn, type Solids } from "./ground.ts";
+import { findOverhang, freeAbove, groundOver, inColumn, type Solids, someUnknown } from "./ground.ts";
 import type { Airspace } from "../../airspace/airspace.ts";
 import { type KeepOuts, keepOutTouching } from "../../airspace/find-keep-out.ts";
 import { type CellTest, nearestIn } from "./reach.ts";
@@ -83,8 +83,8 @@ export function isClearLeg(blockers: Blockers, from: Point, to: Point, share = 0
   return !meetsSolid(blockers, widened(blockers, innerPart(from, to), share)) && !touchesKeepOut(blockers, from, to);
 }
 
-export function crossesUnknown({ unknown }: Solids, from: Point, to: Point): boolean {
-  return !!unknown?.some(innerPart(from, to));
+export function crossesUnknown(solids: Solids, from: Point, to: Point): boolean {
+  return someUnknown(solids, innerPart(from, to));
 }
 
 export function touchesKeepOut(blockers: Blockers, from: Point, to: Point): boolean {
@@ -157,6 +157,6 @@ function justAfter(from: Point, to: Point): Point {
   return along(from, to, Math.min(TRIM / distance(from, to), 0.25));
 }
 
-function meetsSolid({ occupied, sensed, unknown }: Solids, region: Region): boolean {
-  return occupied.some(region) || sensed.some(region) || !!unknown?.some(region);
+function meetsSolid(solids: Solids, region: Region): boolean {
+  return solids.occupied.some(region) || solids.sensed.some(region) || someUnknown(solids, region);
 }

@@ -103,9 +103,19 @@ export function findOverhang(solids: Solids, foot: Point, top: Point): number | 
   return null;
 }
 
+/** Like `BoxIndex.some`, for the unknown space that no scan has opened. */
+export function someUnknown(
+  { graph, unknown, sensed }: Solids,
+  region: Region,
+  visit: (box: Uint16Array) => boolean | void = () => true,
+): boolean {
+  const boxAt = (box: number): Uint16Array => graph.unknownBoxes.subarray(6 * box, 6 * box + 6);
+  return !!unknown?.some(region, (box) => sensed.someUnopened(boxAt(box), region, visit));
+}
+
 function forEachSolid(solids: Solids, region: Region, visit: (box: Uint16Array) => void): void {
-  const { graph, occupied, unknown, sensed } = solids;
+  const { graph, occupied, sensed } = solids;
   sensed.some(region, (box) => void visit(box));
   occupied.some(region, (box) => void visit(graph.occupiedBoxes.subarray(6 * box, 6 * box + 6)));
-  unknown?.some(region, (box) => void visit(graph.unknownBoxes.subarray(6 * box, 6 * box + 6)));
+  someUnknown(solids, region, (box) => void visit(box));
 }

@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { decompose } from "../../../../src/decomposition/decompose.ts";
 import { Random } from "../../../../src/support/random.ts";
 import { runToEnd } from "../../../../src/support/sliced.ts";
 import { drawnIn, randomObstacles, randomPolygon } from "../../../helpers/keep-outs.ts";
@@ -9,13 +8,15 @@ import {
   airspaceOf,
   assertLinked,
   assertSameVoxels,
+  buildOf,
+  changeKeepOuts,
   freeVoxelsOf,
   scanOf,
   sensedVoxelsOf,
   sphereOfRays,
 } from "../../../helpers/scans.ts";
 import { indexOf } from "../../../helpers/voxel-oracle.ts";
-import { inMetres, voxelMapOf } from "../../../helpers/worlds.ts";
+import { inMetres } from "../../../helpers/worlds.ts";
 
 const SCALE = Number(Deno.env.get("CELLPATH_TEST_SCALE") ?? 1);
 
@@ -48,18 +49,6 @@ function wideWorld(random) {
   return world;
 }
 
-function buildOf(world, sizes) {
-  const map = voxelMapOf({ ...world, size: [1, 1, 1] }), [wide, deep] = world.size;
-  const occupied = new map.occupied.constructor(world.size);
-  for (let i = -1; (i = world.occupied.indexOf(1, i + 1)) >= 0;) {
-    occupied.set(i % wide, Math.floor(i / wide) % deep, Math.floor(i / wide / deep));
-  }
-  return decompose({ ...map, frame: { ...map.frame, size: world.size }, occupied }, { ...sizes, lean: true });
-}
-
-const change = (airspace, add, remove = []) =>
-  runToEnd(runToEnd(airspace.prepare({ revision: airspace.revision + 1, add, remove })));
-
 Deno.test("as scans add and free voxels among keep-outs and in a fence, the cells are a fresh build's, and linked", () => {
   let freed = 0;
   for (let seed = 0; seed < 6 * SCALE; seed++) {
@@ -70,8 +59,8 @@ Deno.test("as scans add and free voxels among keep-outs and in a fence, the cell
     let before = 0;
     for (let step = 0; step < 4; step++) {
       const sensor = anySensor(world, random);
-      if (step === 1) change(airspace, shapes);
-      if (step === 3) change(airspace, [], [shapes.shift()[0]]);
+      if (step === 1) changeKeepOuts(airspace, shapes);
+      if (step === 3) changeKeepOuts(airspace, [], [shapes.shift()[0]]);
       if (step !== 2) {
         addScan(
           airspace,
@@ -91,7 +80,7 @@ Deno.test("as scans add and free voxels among keep-outs and in a fence, the cell
       if (step < 2) continue;
       const occupied = sensedVoxelsOf(airspace).map((count, i) => count | world.occupied[i]);
       const fresh = airspaceOf(buildOf({ ...world, occupied }, sizes));
-      change(fresh, shapes);
+      changeKeepOuts(fresh, shapes);
       runToEnd(fresh.fenceIn(fence));
       for (const within of [undefined, fence]) {
         const space = airspace.spaceWithin(within);
