@@ -45,6 +45,7 @@ export interface Recut {
   readonly ended: number[];
   readonly cutters: readonly Cutter[];
   readonly treeSize: TreeSize;
+  readonly usedShare: number;
   /** False if the cutters changed only where they leave no trace. */
   readonly changesCells: boolean;
 }
@@ -120,8 +121,7 @@ export class LiveSpace extends FreeSpace {
 
   /** The share of the spare cells that is in use, or of the trees' memory if that is greater. */
   get usedShare(): number {
-    const { pieces, bytes } = this.#mostTreeSize;
-    return Math.max(this.#treeSize.pieces / pieces || 0, this.#treeSize.bytes / bytes);
+    return this.#shareOf(this.#treeSize);
   }
 
   override forEachCell(region: Region, visit: (cell: number) => void): void {
@@ -175,7 +175,8 @@ export class LiveSpace extends FreeSpace {
     const { ended, newCount } = yield* keepPieces(this.cells, changes);
     let changesCells = ended.length + newCount > 0;
     for (const [cell, tree] of trees) changesCells ||= !tree || !this.#isCut[cell];
-    return { trees, openings, leaves: changes.made, ended, cutters, treeSize, changesCells };
+    const usedShare = this.#shareOf(treeSize);
+    return { trees, openings, leaves: changes.made, ended, cutters, treeSize, usedShare, changesCells };
   }
 
   /** Makes the change that was prepared last. Until it has ended, nothing may use this space if it changes cells. */
@@ -217,6 +218,11 @@ export class LiveSpace extends FreeSpace {
   get #mostTreeSize(): TreeSize {
     const pieces = this.capacity - this.cellCount;
     return { pieces, bytes: Math.max(LEAST_TREE_BYTES, TREE_BYTES_PER_CELL * pieces) };
+  }
+
+  #shareOf({ pieces, bytes }: TreeSize): number {
+    const most = this.#mostTreeSize;
+    return Math.max(pieces / most.pieces || 0, bytes / most.bytes);
   }
 
   #treeOf(cutCell: number): CutTree {

@@ -1,3 +1,4 @@
+import { clamp } from "../../geometry/point.ts";
 import { CellpathError } from "../../support/errors.ts";
 import { field, message } from "../../support/message.ts";
 import type { Sliced } from "../../support/sliced.ts";
@@ -6,7 +7,7 @@ import type { Cutter } from "../cutting/cutter.ts";
 import type { LiveSpace, Recut } from "../live-space.ts";
 import type { SensedSpace } from "./sensed-space.ts";
 
-/** Of the spare cells. The rest is for a fence, whose space is cut from a copy. */
+/** Of the spare cells that the keep-outs leave. The rest is for a fence, whose space is cut from a copy. */
 const MOST_SHARE = 0.9;
 
 /** Of that: above the first, far blocks are forgotten before they are in the way. Below the second, blocks get finer. */
@@ -21,6 +22,8 @@ export class SensedCuts {
   readonly #live: LiveSpace;
   #inForce: ReadonlySet<Cutter> = new Set();
   #share = MOST_SHARE;
+  /** What the keep-outs take of the spare cells. It is an estimate while scans cut the same cells. */
+  #keepOutShare = 0;
   /** In voxels from the sensor. Beyond it a block's grain doubles with each doubling of its distance. */
   #fineRadius = Infinity;
 
@@ -35,11 +38,11 @@ export class SensedCuts {
 
   /** Gives the work that puts the sensed space in force, or null if no cell changes. @throws CellpathError `too_large`. */
   *prepare(): Sliced<Sliced<void> | null> {
-    const used = this.#live.usedShare / this.#share;
+    const own = this.#share * (1 - this.#keepOutShare), used = (this.#live.usedShare - this.#keepOutShare) / own;
     if (used > CROWDED) this.#forgetSome();
     else if (used < ROOMY) this.#fineRadius *= RADIUS_STEP;
     if (this.#fineRadius > 2 * this.#sensed.nearField.radius) this.#fineRadius = Infinity;
-    const recut = yield* this.#fit([], [], this.#share);
+    const recut = yield* this.#fit([], [], this.#keepOutShare + own);
     if (!recut) throw noCells();
     return yield* this.#workFor(recut);
   }
@@ -47,12 +50,17 @@ export class SensedCuts {
   /** The same for a change of keep-outs, which sensed space makes room for. @throws CellpathError `too_large`. */
   *prepareKeepOuts(added: readonly Cutter[], removed: readonly Cutter[]): Sliced<Sliced<void>> {
     const live = this.#live, plain = yield* attempt(live.prepare(added, removed));
-    if (!(plain instanceof CellpathError)) return live.commit(plain);
+    if (!(plain instanceof CellpathError)) {
+      const sensedShare = this.#inForce.size === 0 ? 0 : live.usedShare - this.#keepOutShare;
+      this.#keepOutShare = clamp(plain.usedShare - sensedShare, 0, 1);
+      return live.commit(plain);
+    }
     if (this.#inForce.size === 0) throw plain;
     // Nothing is forgotten for keep-outs that would not fit even alone.
-    yield* live.prepare(added, [...removed, ...this.#inForce]);
+    const alone = (yield* live.prepare(added, [...removed, ...this.#inForce])).usedShare;
     const recut = yield* this.#fit(added, removed, 1);
     if (!recut) throw plain;
+    this.#keepOutShare = alone;
     return this.#commit(recut);
   }
 
@@ -60,6 +68,7 @@ export class SensedCuts {
   *prepareClear(): Sliced<Sliced<void> | null> {
     const recut = yield* this.#live.prepare([], [...this.#inForce]);
     this.#sensed.clear();
+    this.#keepOutShare = recut.usedShare;
     this.#fineRadius = Infinity;
     return yield* this.#workFor(recut);
   }
@@ -74,10 +83,8 @@ export class SensedCuts {
       const recut = yield* attempt(this.#live.prepare([...added, ...come], [...removed, ...gone], share));
       if (!(recut instanceof CellpathError)) return recut;
       if (this.#forgetSome()) continue;
-      // Keep-outs may hold more than the share by themselves, so the rest is tried before the near field gets coarse.
-      if (share < 1 && this.#fineRadius < BLOCK_SIDE && this.#share === MOST_SHARE) share = 1;
-      else if (this.#fineRadius < 1 / 2) return null;
-      else this.#fineRadius = Math.min(this.#fineRadius, this.#sensed.nearField.radius) / RADIUS_STEP;
+      if (this.#fineRadius < 1 / 2) return null;
+      this.#fineRadius = Math.min(this.#fineRadius, this.#sensed.nearField.radius) / RADIUS_STEP;
     }
   }
 

@@ -82,8 +82,10 @@ Deno.test("scans make room for a keep-out, and forget nothing for one that could
   assert.deepEqual(airspace.sensed.counts, before);
   changeKeepOuts(airspace, posts(60));
   assert.ok(airspace.keepOuts.size === 60 && airspace.sensed.counts.forgottenBlocks > 0);
+  // The keep-outs alone now hold more than scans may.
+  airspace.limitSensing({ bytes: 1e9, cells: 100 });
   addScan(airspace, scanOf(LONG, [300, 9, 9], [[305, 9, 9]]));
-  assert.ok(!isFree(airspace, [305, 9, 9]));
+  assert.ok(!isFree(airspace, [305, 9, 9]) && isFree(airspace, [304, 9, 9]));
 });
 
 Deno.test("another graph on the same grid takes the scans over, with its own clearance, and one on another does not", () => {
