@@ -59,7 +59,10 @@ export class LayerReader {
    *
    * @throws CellpathError as `readMap` does.
    */
-  async read(from: LayerFile, given: LayerSettings = {}): Promise<{ layer: Layer; report(): void } | OutsideWindow> {
+  async read(
+    from: LayerFile,
+    given: LayerSettings = {},
+  ): Promise<{ layer: Layer; report(role?: string): void } | OutsideWindow> {
     const { file, name, own } = from, { terrain, ...settings } = { ...this.#sharedOptions.get(from), ...given };
     const { resolution, georeference, headroom, clearance, verticalClearance, onProgress, onRemark } = this.#options;
     const isAlone = !this.#kind.hasSeveralMaps && !this.#lattice, notes = [file.format.name], warnings: string[] = [];
@@ -99,9 +102,9 @@ export class LayerReader {
     const isFilled = !!settings.fillBelow;
     return {
       layer: { name, map, isFilled, isTerrain: isFilled || file.format.holds === "terrain" },
-      report: () => {
+      report: (role = "") => {
         const extent = `from ${formatPoint(map.bounds.min)} to ${formatPoint(map.bounds.max)}`;
-        onRemark?.("note", isAlone ? notes.join("; ") : `${name}: ${[...notes, extent].join("; ")}`);
+        onRemark?.("note", isAlone ? notes.join("; ") : `${name}${role}: ${[...notes, extent].join("; ")}`);
         for (const text of warnings) this.warn(isAlone ? text : `${name}: ${text}`);
       },
     };

@@ -71,7 +71,7 @@ export class Site {
       throw invalidMap(`Cannot use ${file.name} as the ground. It does not overlap the map.`, CHECK_PLACE);
     }
     this.#refuseUnplaced([...this.#layers, read.layer]);
-    read.report();
+    read.report(", as the ground");
     return read.layer;
   }
 

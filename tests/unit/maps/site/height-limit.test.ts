@@ -4,6 +4,8 @@ import { buildGraph, loadGraph, Planner, summariseGraph, verifyGraph } from "../
 import { Globe } from "../../../../src/frames/georeference.ts";
 import { decodeGraph, encodeGraph } from "../../../../src/graph/graph-file.ts";
 import { Ground } from "../../../../src/graph/ground.ts";
+import { storeGround } from "../../../../src/maps/site/store-ground.ts";
+import { Surface } from "../../../../src/maps/surface.ts";
 import { samplesOf as flown } from "../../../helpers/flight-oracle.ts";
 import { boxWorld, utf8 } from "../../../helpers/maps.ts";
 import { samplesOf, storedPath } from "../../../helpers/mission-export.ts";
@@ -234,6 +236,24 @@ Deno.test("the ground of an area, stored or derived, bounds each pixel in it", a
       { seed: 5, numRuns: 60 },
     );
   }
+});
+
+Deno.test("a ground of many columns is stored in tiles that bound them, and a hole empties those near it", () => {
+  const frame = { origin: [0, 0, 0], resolution: 1, size: [801, 701, 1] }, surface = new Surface(frame);
+  const heightAt = (x, y) => (x * 37 + y * 11) % 2000 + 0.25;
+  for (let at = 0; at < surface.low.length; at++) {
+    surface.low[at] = surface.high[at] = heightAt(at % 801, Math.floor(at / 801));
+  }
+  surface.setHole(801 * 100 + 100);
+  const stored = storeGround(surface, { source: "file", allowance: 1 }), ground = new Ground({ frame, ...stored });
+  assert.ok(ground.tile === 2 && stored.groundHeights.byteLength <= 2 ** 21);
+  for (const [x, y] of [[0, 0], [54, 0], [333, 555], [102, 100], [800, 700]]) {
+    const inTile = [x & ~1, Math.min(x | 1, 800)].flatMap((i) =>
+      [y & ~1, Math.min(y | 1, 700)].map((j) => heightAt(i, j))
+    );
+    assert.deepEqual(ground.rangeOver(x, y, x + 1, y + 1), [Math.min(...inTile), Math.max(...inTile)]);
+  }
+  assert.deepEqual(ground.rangeOver(98, 99, 99, 100), [-Infinity, Infinity]);
 });
 
 Deno.test("only a limit needs format 4, and a file whose cells pass its limit is refused", async () => {
