@@ -1,13 +1,18 @@
 """Calls every route through the package `generated`, which openapi-python-client made. The argument is the URL."""
 
+import io
 import json
+import struct
 import sys
 
 from generated import Client, models
 from generated.api.default import (
+    add_scan,
+    clear_scans,
     edit_obstacles,
     health,
     list_obstacles,
+    list_sensed,
     map_,
     metrics,
     mission,
@@ -19,6 +24,7 @@ from generated.api.default import (
     trajectory,
     validate,
 )
+from generated.types import File
 
 client = Client(
     base_url=sys.argv[1],
@@ -95,4 +101,9 @@ assert (
 
 assert call(edit_obstacles, body=models.ObstacleEdit(remove=["mast"])).revision == 2
 assert call(remove_obstacle, "mast").error.code == "not_found"
+
+scan = File(io.BytesIO(struct.pack("<3f", 8.5, 0.5, 0.5)))
+assert call(add_scan, body=scan, sensor="2,20,5", range_=20).revision == 3
+assert call(list_sensed).boxes[0].min_ == [10, 20, 5]
+assert call(clear_scans).revision == 4
 print(json.dumps(files))
