@@ -1,7 +1,7 @@
 import { along, type Point, pointOf } from "../../geometry/point.ts";
 import { Random } from "../../support/random.ts";
 import type { Sliced } from "../../support/sliced.ts";
-import { type End, TORTUOUS, WINDING } from "../search/any-angle-search.ts";
+import { type End, WINDING } from "../search/any-angle-search.ts";
 import { type ExpansionLimits, findRoute } from "./find-route.ts";
 import { type Place, reverseRoute, type Route } from "../search/route.ts";
 import type { Workspace } from "./workspace.ts";
@@ -25,22 +25,25 @@ export function isLong(route: Route): boolean {
   return route.length - 1 > MOST_SHORT_LEGS;
 }
 
-/** The order in which the kinds take turns. */
+/** The order in which the kinds take turns. On a long route a detour seldom gains. */
 const DEVIATIONS: readonly Deviation[] = [searchAgain, detour];
+const LONG_DEVIATIONS: readonly Deviation[] = [searchAgain, searchAgain, searchAgain, detour];
 
 /** A searched route is a few per cent longer than its solved form, so a search may exceed the length to beat. */
 const SLACK = 1.05, LONG_SLACK = 1.03;
 /** In voxels: a long stretch's entry tolerance is one to two times this. The guide leaves time for a finer one. */
 const LONG_TOLERANCE = 6, GUIDED_TOLERANCE = 2;
+/** With no guide to rule ways out, a long stretch would flood every room beside it. */
+const UNGUIDED_WEIGHT = 1.08;
 const DETOUR_LIMITS: ExpansionLimits = { inflateAfter: 1024, giveUpAfter: 2048 };
 /** Every so many deviations, the stretch is the whole route, from the goal and from the start in turn. */
-const WHOLE_EVERY = 6 * DEVIATIONS.length, LONG_WHOLE_EVERY = 16 * DEVIATIONS.length;
+const WHOLE_EVERY = 6 * DEVIATIONS.length, LONG_WHOLE_EVERY = 8 * LONG_DEVIATIONS.length;
 /** Its multiples' fractions spread evenly, so no part of a long route waits long for a stretch. */
 const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 /** In legs. It keeps the work on one stretch within a slice. */
 const LONGEST_STRETCH = 128;
-/** In legs. Short stretches gain sooner, so they go first. */
-const LONGEST_EARLY_STRETCH = 20;
+/** In legs. Short stretches gain sooner, so they go first, but for the shortest, which a search near the route has seen to. */
+const SHORTEST_EARLY_STRETCH = 4, LONGEST_EARLY_STRETCH = 20;
 
 /**
  * As Yen's deviation does, this keeps the route's root up to a spur, and leaves it there by another way. Yen's ban and
@@ -57,11 +60,10 @@ export function* deviate(
 ): Sliced<Deviated | null> {
   const random = new Random(seed), legs = route.length - 1, [start, goal] = routeEnds;
   const wholeEvery = isLong(route) ? LONG_WHOLE_EVERY : WHOLE_EVERY;
-  // The candidate before the first deviation has searched a tortuous way from end to end.
-  const wasSearched = seed === 0 && isLong(route) && workspace.search.winding(start, goal) > TORTUOUS;
-  const isWhole = seed % wholeEvery === 0 && !wasSearched;
+  const isWhole = seed % wholeEvery === 0;
   const most = Math.min(legs, isWhole || seed > wholeEvery ? LONGEST_STRETCH : LONGEST_EARLY_STRETCH);
-  const span = isWhole ? most : Math.min(most, 2 + Math.floor(most * random.next() * random.next()));
+  const least = isLong(route) && seed < wholeEvery ? SHORTEST_EARLY_STRETCH : 2;
+  const span = isWhole ? most : Math.min(most, least + Math.floor(most * random.next() * random.next()));
   // Drawn one past each end and clamped, or the first and last bends would be in fewer stretches than the others.
   const place = isLong(route)
     ? Math.floor(seed * GOLDEN_RATIO % 1 * (legs - span + 3)) - 1
@@ -72,7 +74,7 @@ export function* deviate(
   // A start or goal on an edge between two obstacles can be left on either side. A bend must keep its side.
   const first = from === 0 ? start : endOf(route[from]), last = to === legs ? goal : endOf(route[to]);
   const ends: EndPair = isBackward ? [last, first] : [first, last];
-  const deviation = DEVIATIONS[seed % DEVIATIONS.length];
+  const kinds = isLong(route) ? LONG_DEVIATIONS : DEVIATIONS, deviation = kinds[seed % kinds.length];
   const other = yield* deviation(workspace, oriented(route.slice(from, to + 1)), random, ends);
   return other && { from, to, way: oriented(other) };
 }
@@ -82,9 +84,10 @@ function searchAgain(workspace: Workspace, stretch: Route, random: Random, ends:
   const { constraints } = workspace, { leastEntryTolerance, searchAgainExpansions } = constraints.tuning;
   const length = constraints.costAlong(stretch), limits = { inflateAfter: 8192, giveUpAfter: searchAgainExpansions };
   if (isLong(stretch)) {
-    const tolerance = workspace.search.winding(...ends) > WINDING ? GUIDED_TOLERANCE : LONG_TOLERANCE;
+    const isGuided = workspace.search.winding(...ends) > WINDING;
+    const tolerance = isGuided ? GUIDED_TOLERANCE : LONG_TOLERANCE, heuristicWeight = isGuided ? 1 : UNGUIDED_WEIGHT;
     const entryTolerance = Math.max(length * leastEntryTolerance, tolerance * (1 + random.next()));
-    return findRoute(workspace, ...ends, { heuristicWeight: 1, maxCost: LONG_SLACK * length, entryTolerance }, limits);
+    return findRoute(workspace, ...ends, { heuristicWeight, maxCost: LONG_SLACK * length, entryTolerance }, limits);
   }
   const heuristicWeight = 1 + 0.03 * random.next();
   const entryTolerance = length * (leastEntryTolerance + 0.03 * random.next() * random.next());

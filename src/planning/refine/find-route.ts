@@ -12,9 +12,14 @@ export interface ExpansionLimits {
 
 /** The guide's errors lead into a large cell by a poor entry first, so it needs several. A good guide bears much weight. */
 const GUIDED: SearchSettings = { heuristicWeight: 1.3, entryTolerance: 6 };
-const CLOSELY_GUIDED: SearchSettings = { heuristicWeight: 1.03, entryTolerance: 2 };
+const CLOSELY_GUIDED: SearchSettings = { heuristicWeight: 1.05, entryTolerance: 3 };
 /** A guided search floods only where live obstacles or limits have made the guide wrong. */
 const GUIDED_INFLATE_AFTER = 2048;
+
+/** In voxels. */
+const TUBE_RADIUS = 2.5;
+/** A longer route would use up the search's expansions. */
+const MOST_TUBE_TURNS = 1024;
 
 /** The weight may rise early once. A search that is still short gains too little from more. */
 const LEAST_SECOND_INFLATION = 1024;
@@ -32,6 +37,13 @@ export function* findCloserRoute(workspace: Workspace, start: End, goal: End): S
   if (workspace.search.winding(start, goal) <= TORTUOUS) return null;
   const limits = { inflateAfter: Infinity, giveUpAfter: workspace.constraints.tuning.searchAgainExpansions };
   return yield* findRoute(workspace, start, goal, CLOSELY_GUIDED, limits);
+}
+
+/** Searches the cells near a route, which finds most of what its bends could gain. Gives null if it is too long for that. */
+export function* findNearbyRoute(workspace: Workspace, start: End, goal: End, route: Route): Sliced<Route | null> {
+  if (route.length > MOST_TUBE_TURNS) return null;
+  const limits = { inflateAfter: Infinity, giveUpAfter: workspace.constraints.tuning.searchAgainExpansions };
+  return yield* findRoute(workspace, start, goal, { heuristicWeight: 1, near: { route, radius: TUBE_RADIUS } }, limits);
 }
 
 /** Trades length for time when a search floods the map. It counts expansions, not time, so that it is repeatable. */

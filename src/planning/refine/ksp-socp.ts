@@ -2,7 +2,7 @@ import type { Point } from "../../geometry/point.ts";
 import type { Sliced } from "../../support/sliced.ts";
 import type { End } from "../search/any-angle-search.ts";
 import { deviate, isLong } from "./deviations.ts";
-import { findCloserRoute, findFirstRoute } from "./find-route.ts";
+import { findCloserRoute, findFirstRoute, findNearbyRoute } from "./find-route.ts";
 import { followPreviousPath } from "./previous-path.ts";
 import { rethread } from "./rethread.ts";
 import { flyTo, retrace, type Route, spliceRoute } from "../search/route.ts";
@@ -214,16 +214,8 @@ export class KspSocp {
     const toBeat = Math.min(cost * (1 - (isHasty ? HASTY_GAIN : SAME_LENGTH)), this.#limit),
       effort = { toBeat, isHasty, reach, isNew };
     const offer = (route: Route): Sliced<void> => this.#offer(workspace, route);
-    if (isHasty && candidates % SOLVE_WHOLE_EVERY === 1) {
-      const closer = candidates === 1 ? yield* findCloserRoute(workspace, this.#start, this.#goal) : null;
-      return yield* shortenStretch(
-        workspace,
-        base,
-        { from: 0, to: base.length - 1, way: closer ?? base },
-        effort,
-        offer,
-      );
-    }
+    const way = isHasty ? yield* this.#searchWhole(workspace, base) : null;
+    if (way) return yield* shortenStretch(workspace, base, { from: 0, to: base.length - 1, way }, effort, offer);
     if (candidates === 1 || this.#wasHasty && !isHasty || isLong(base) && candidates % SOLVE_WHOLE_EVERY === 1) {
       return yield* shorten(workspace, yield* rethread(workspace.walker, base, reach), effort, offer);
     }
@@ -233,6 +225,14 @@ export class KspSocp {
       return yield* shorten(workspace, spliceRoute(base, deviated.from, deviated.to, deviated.way), effort, offer);
     }
     yield* shortenStretch(workspace, base, deviated, effort, offer);
+  }
+
+  /** Another way from end to end, if it is the turn of one: near the route, then anywhere, then near the new route. */
+  *#searchWhole(workspace: Workspace, base: Route): Sliced<Route | null> {
+    const { candidates } = this;
+    if (candidates === 2) return yield* findCloserRoute(workspace, this.#start, this.#goal);
+    if (candidates !== 3 && candidates % SOLVE_WHOLE_EVERY !== 1) return null;
+    return (yield* findNearbyRoute(workspace, this.#start, this.#goal, base)) ?? base;
   }
 
   /** Makes a route the best if it is cheaper and safe. */

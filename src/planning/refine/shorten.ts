@@ -12,7 +12,7 @@ const MAX_SAME_SIDE_RETHREADS = 256;
 
 /** Relative to the length: a smaller gain is solver noise. */
 export const SAME_LENGTH = 1e-8;
-const HASTY_ROUND_GAIN = 1e-3;
+const HASTY_ROUND_GAIN = 3e-3;
 
 /** Each route that is handed on costs a safety check, so before the last round only one that gains this share is. */
 const NOTABLE_GAIN = 0.015;

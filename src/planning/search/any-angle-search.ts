@@ -1,3 +1,4 @@
+import type { Boxes } from "../../geometry/boxes.ts";
 import { norm, type Point, pointOf } from "../../geometry/point.ts";
 import { FACE_STRIDE } from "../../graph/adjacency.ts";
 import type { Sliced } from "../../support/sliced.ts";
@@ -6,6 +7,7 @@ import { COST, ENTRY_STRIDE, NO_NODE, type NodePool } from "./node-pool.ts";
 import { PortalCrossing } from "./portal.ts";
 import { BLOCKED, type RayWalker } from "./ray-walker.ts";
 import { flyTo, type Route, type Turn, TURNS_PER_SLICE } from "./route.ts";
+import { OUTSIDE, Tube } from "./tube.ts";
 
 /** One end of a search: a point in voxels, and the cells from which it may be left or reached. */
 export interface End {
@@ -23,6 +25,8 @@ export interface SearchSettings {
    * misjudges a large cell; the default, `Infinity`, keeps to one all the same, and is quickest.
    */
   readonly entryTolerance?: number;
+  /** Keeps to the cells within so many voxels of a route between the same ends, and aims along that. See `Tube`. */
+  readonly near?: { readonly route: Route; readonly radius: number };
 }
 
 export type SearchState = "running" | "found" | "failed";
@@ -36,6 +40,9 @@ export const WINDING = 1.05, TORTUOUS = 1.8;
 
 /** In cells. Each node walks its own line of sight, so a long straight would cost the square of its length. */
 const LONGEST_LEG = 128;
+
+/** In voxels. A cell with no longer side gains too little from a second offer that turns back toward its anchor. */
+const SMALL_SIDE = 8;
 
 /**
  * Lazy Theta* (Nash, Koenig and Tovey, 2010) over cells instead of voxels. A node is a point where a cell is entered,
@@ -53,6 +60,8 @@ export class AnyAngleSearch {
   /** From an anchor to the goal, through the portal that is being tried. */
   readonly #crossing = new PortalCrossing();
   readonly #guide = new Guide();
+  readonly #tube = new Tube();
+  #keepsToTube = false;
   /**
    * With a `maxCost` the guide only rules out longer ways. Ordering the nodes by it is quicker, but its errors then close
    * some cells before their best entry is known.
@@ -92,7 +101,11 @@ export class AnyAngleSearch {
     this.#maxCost = settings.maxCost ?? Infinity;
     this.#entryTolerance = settings.entryTolerance ?? Infinity;
     this.expansions = 0;
-    const isFlood = goal.cells.length === 0, winding = isFlood ? 0 : this.winding(start, goal);
+    const isFlood = goal.cells.length === 0,
+      { near } = settings,
+      winding = isFlood || near ? 0 : this.winding(start, goal);
+    this.#keepsToTube = near !== undefined;
+    if (near) this.#tube.begin(this.#walker.constraints, near.route, near.radius);
     this.#usesGuide = winding > WINDING;
     this.#followsGuide = this.#usesGuide && this.#maxCost === Infinity;
     this.#entersLevel = isFlood || winding > TORTUOUS;
@@ -101,6 +114,7 @@ export class AnyAngleSearch {
     for (const cell of start.cells) {
       const node = pool.add(cell);
       this.#enter(node, 0, node, node, SEEN);
+      this.#tube.place(node, 0);
       pool.open.put(node, 0, false);
     }
   }
@@ -166,6 +180,7 @@ export class AnyAngleSearch {
     const { cells, faceStart, neighbours } = this.#walker.constraints.space;
     // The several nodes of one cell each keep their portal, or they would all become the same.
     const keptParent = this.#entryTolerance < Infinity ? pool.cellOf[pool.parents[node]] : -1;
+    const beyondAim = this.#keepsToTube ? this.#tube.aim(crossing, this.#tube.positionOf(node)) : 0;
     let best = Infinity;
     for (let face = 0, slot = FACE_STRIDE * cell; face < 6; face++, slot++) {
       for (let edge = faceStart[slot], end = faceStart[slot + 1]; edge < end; edge++) {
@@ -183,7 +198,7 @@ export class AnyAngleSearch {
         }
       }
     }
-    const key = pool.costOf(node) + this.#heuristicWeight * this.#toGoal(node);
+    const key = this.#keepsToTube ? best + beyondAim : pool.costOf(node) + this.#heuristicWeight * this.#toGoal(node);
     if (key <= open.leastKey) return false;
     open.put(node, key, false);
     return true;
@@ -199,18 +214,29 @@ export class AnyAngleSearch {
     const hasOneEntry = this.#entryTolerance === Infinity, anchorCost = pool.costOf(anchor);
     const guide = this.#usesGuide ? this.#guide : null, built = guide ? constraints.space.builtCellOf(cell) : cell;
     const goalX = this.#goal[0], goalY = this.#goal[1], goalZ = this.#goal[2];
-    const fromHere = guide ? guide.fromCell(built) : 0;
+    const fromHere = guide ? guide.fromCell(built) : 0, tube = this.#keepsToTube ? this.#tube : null;
+    const skipsBack = this.#goalCells.length > 0;
     crossing.startAt(entries, ENTRY_STRIDE * anchor);
     for (let face = 0, slot = FACE_STRIDE * cell; face < 6; face++, slot++) {
+      const ahead = cells[6 * cell + face] - entries[ENTRY_STRIDE * anchor + (face < 3 ? face : face - 3)];
+      const turnsBack = skipsBack && (face < 3 ? ahead > 0 : ahead < 0);
       for (let edge = faceStart[slot], end = faceStart[slot + 1]; edge < end; edge++) {
         const next = neighbours[edge];
         if (next === parentCell) continue;
         let known = pool.find(next);
         if (known === NO_NODE ? isSlab && !constraints.allows(next) : hasOneEntry && states[known] === CLOSED) continue;
-        if (this.#entersLevel) crossing.endLevelIn(cells, next);
+        if (turnsBack && known !== NO_NODE && isSmall(cells, next)) continue;
+        let position = 0, beyondAim = 0;
+        if (tube) {
+          position = known === NO_NODE ? tube.locate(cells, next, tube.positionOf(node)) : tube.positionOf(known);
+          if (position === OUTSIDE) continue;
+          beyondAim = tube.aim(crossing, position);
+        } else if (this.#entersLevel) crossing.endLevelIn(cells, next);
         crossing.solve(cells, cell, next, face);
         const cost = anchorCost + crossing.costBefore, { x, y, z } = crossing;
-        const straight = this.#entersLevel ? norm(x - goalX, y - goalY, climb * (z - goalZ)) : crossing.costAfter;
+        const straight = this.#entersLevel
+          ? norm(x - goalX, y - goalY, climb * (z - goalZ))
+          : crossing.costAfter + beyondAim;
         if (cost + straight > this.#maxCost) continue;
         if (!hasOneEntry && pool.hasSpare) known = this.#findEquivalent(known, cost);
         const isListed = known !== NO_NODE;
@@ -223,6 +249,7 @@ export class AnyAngleSearch {
         }
         const entered = isListed ? known : pool.add(next);
         this.#enter(entered, cost, anchor, node, ASSUMED);
+        tube?.place(entered, position);
         open.put(entered, key, isListed);
       }
     }
@@ -256,4 +283,10 @@ export class AnyAngleSearch {
     pool.parents[node] = parent;
     pool.states[node] = state;
   }
+}
+
+function isSmall(cells: Boxes, cell: number): boolean {
+  const at = 6 * cell;
+  return Math.max(cells[at + 3] - cells[at], cells[at + 4] - cells[at + 1], cells[at + 5] - cells[at + 2]) <=
+    SMALL_SIDE;
 }

@@ -27,6 +27,11 @@ export class PortalCrossing {
     vectors[FROM] = points[at], vectors[FROM + 1] = points[at + 1], vectors[FROM + 2] = points[at + 2];
   }
 
+  endAt(x: number, y: number, z: number): void {
+    const vectors = this.#vectors;
+    vectors[TO] = x, vectors[TO + 1] = y, vectors[TO + 2] = z;
+  }
+
   /** Moves the second point to a cell's centre, as seen from above, and to the height of the first. */
   endLevelIn(cells: Boxes, cell: number): void {
     const vectors = this.#vectors, at = 6 * cell;
