@@ -38,6 +38,8 @@ const UNGUIDED_WEIGHT = 1.08;
 const DETOUR_LIMITS: ExpansionLimits = { inflateAfter: 1024, giveUpAfter: 2048 };
 /** Every so many deviations, the stretch is the whole route, from the goal and from the start in turn. */
 const WHOLE_EVERY = 6 * DEVIATIONS.length, LONG_WHOLE_EVERY = 8 * LONG_DEVIATIONS.length;
+/** So it is for these seeds, in case the guide has misled the first searches: from their other end, then from the same. */
+const SECOND_OPINIONS = [4, 16];
 /** Its multiples' fractions spread evenly, so no part of a long route waits long for a stretch. */
 const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 /** In legs. It keeps the work on one stretch within a slice. */
@@ -60,7 +62,9 @@ export function* deviate(
 ): Sliced<Deviated | null> {
   const random = new Random(seed), legs = route.length - 1, [start, goal] = routeEnds;
   const wholeEvery = isLong(route) ? LONG_WHOLE_EVERY : WHOLE_EVERY;
-  const isWhole = seed % wholeEvery === 0;
+  const isSecondOpinion = SECOND_OPINIONS.includes(seed) && isLong(route) &&
+    workspace.search.winding(start, goal) > WINDING;
+  const isWhole = seed % wholeEvery === 0 || isSecondOpinion;
   const most = Math.min(legs, isWhole || seed > wholeEvery ? LONGEST_STRETCH : LONGEST_EARLY_STRETCH);
   const least = isLong(route) && seed < wholeEvery ? SHORTEST_EARLY_STRETCH : 2;
   const span = isWhole ? most : Math.min(most, least + Math.floor(most * random.next() * random.next()));
@@ -69,7 +73,11 @@ export function* deviate(
     ? Math.floor(seed * GOLDEN_RATIO % 1 * (legs - span + 3)) - 1
     : random.integer(-1, legs - span + 1);
   const from = Math.max(0, Math.min(legs - span, place)), to = from + span;
-  const isBackward = isWhole ? seed % (2 * wholeEvery) === 0 : random.next() < 0.5;
+  const isBackward = isSecondOpinion
+    ? workspace.search.isBetterBackward(start, goal) !== (seed === SECOND_OPINIONS[0])
+    : isWhole
+    ? seed % (2 * wholeEvery) === 0
+    : random.next() < 0.5;
   const oriented = isBackward ? reverseRoute : (stretch: Route): Route => stretch;
   // A start or goal on an edge between two obstacles can be left on either side. A bend must keep its side.
   const first = from === 0 ? start : endOf(route[from]), last = to === legs ? goal : endOf(route[to]);

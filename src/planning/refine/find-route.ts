@@ -1,6 +1,6 @@
 import type { Sliced } from "../../support/sliced.ts";
-import { type End, type SearchSettings, TORTUOUS, WINDING } from "../search/any-angle-search.ts";
-import type { Route } from "../search/route.ts";
+import { type End, type SearchSettings, WINDING } from "../search/any-angle-search.ts";
+import { reverseRoute, type Route } from "../search/route.ts";
 import type { Workspace } from "./workspace.ts";
 
 export interface ExpansionLimits {
@@ -10,9 +10,9 @@ export interface ExpansionLimits {
   readonly giveUpAfter: number;
 }
 
-/** The guide's errors lead into a large cell by a poor entry first, so it needs several. A good guide bears much weight. */
-const GUIDED: SearchSettings = { heuristicWeight: 1.3, entryTolerance: 6 };
-const CLOSELY_GUIDED: SearchSettings = { heuristicWeight: 1.05, entryTolerance: 3 };
+/** The guide's errors lead into a large cell by a poor entry first, so it needs several. */
+const GUIDED: SearchSettings = { heuristicWeight: 1.15, entryTolerance: 6 };
+const CLOSELY_GUIDED: SearchSettings = { heuristicWeight: 1.04, entryTolerance: 3 };
 /** A guided search floods only where live obstacles or limits have made the guide wrong. */
 const GUIDED_INFLATE_AFTER = 2048;
 
@@ -29,14 +29,14 @@ export function findFirstRoute(workspace: Workspace, start: End, goal: End): Sli
   const { heuristicWeight, inflateAfter } = workspace.constraints.tuning;
   const isGuided = workspace.search.winding(start, goal) > WINDING;
   const limits = { inflateAfter: isGuided ? GUIDED_INFLATE_AFTER : inflateAfter, giveUpAfter: Infinity };
-  return findRoute(workspace, start, goal, isGuided ? GUIDED : { heuristicWeight }, limits);
+  return findFromBetterEnd(workspace, start, goal, isGuided ? GUIDED : { heuristicWeight }, limits);
 }
 
-/** On a tortuous way the first route takes wrong doors all along. Searching again beats mending it. Else gives null. */
+/** On a winding way the first route takes wrong doors and tunnels. Searching again beats mending it. Else gives null. */
 export function* findCloserRoute(workspace: Workspace, start: End, goal: End): Sliced<Route | null> {
-  if (workspace.search.winding(start, goal) <= TORTUOUS) return null;
+  if (workspace.search.winding(start, goal) <= WINDING) return null;
   const limits = { inflateAfter: Infinity, giveUpAfter: workspace.constraints.tuning.searchAgainExpansions };
-  return yield* findRoute(workspace, start, goal, CLOSELY_GUIDED, limits);
+  return yield* findFromBetterEnd(workspace, start, goal, CLOSELY_GUIDED, limits);
 }
 
 /** Searches the cells near a route, which finds most of what its bends could gain. Gives null if it is too long for that. */
@@ -44,6 +44,20 @@ export function* findNearbyRoute(workspace: Workspace, start: End, goal: End, ro
   if (route.length > MOST_TUBE_TURNS) return null;
   const limits = { inflateAfter: Infinity, giveUpAfter: workspace.constraints.tuning.searchAgainExpansions };
   return yield* findRoute(workspace, start, goal, { heuristicWeight: 1, near: { route, radius: TUBE_RADIUS } }, limits);
+}
+
+function* findFromBetterEnd(
+  workspace: Workspace,
+  start: End,
+  goal: End,
+  settings: SearchSettings,
+  limits: ExpansionLimits,
+): Sliced<Route | null> {
+  if (!workspace.search.isBetterBackward(start, goal)) {
+    return yield* findRoute(workspace, start, goal, settings, limits);
+  }
+  const back = yield* findRoute(workspace, goal, start, settings, limits);
+  return back && reverseRoute(back);
 }
 
 /** Trades length for time when a search floods the map. It counts expansions, not time, so that it is repeatable. */

@@ -36,7 +36,8 @@ const ASSUMED = 0, SEEN = 1, CLOSED = 2;
 const EXPANSIONS_PER_SLICE = 32;
 
 /** Values of `winding`: above the first the guide is used, and above the second the straight line tells nothing. */
-export const WINDING = 1.05, TORTUOUS = 1.8;
+export const WINDING = 1.05;
+const TORTUOUS = 1.8;
 
 /** In cells. Each node walks its own line of sight, so a long straight would cost the square of its length. */
 const LONGEST_LEG = 128;
@@ -88,6 +89,11 @@ export class AnyAngleSearch {
     const { constraints } = this.#walker;
     if (!this.#guide.begin(constraints.space, goal.point, goal.cells[0])) return 0;
     return this.#guide.fromPoint(start.cells[0], ...start.point) / constraints.cost(start.point, goal.point) || 0;
+  }
+
+  /** Whether the guide serves a search from the goal better than one from the start. It ends any search. */
+  isBetterBackward(start: End, goal: End): boolean {
+    return this.winding(start, goal) > WINDING && !this.#guide.leadsToGoal(start.cells[0]);
   }
 
   /** A goal with no cells makes it a flood, which fails once it has seen all. */

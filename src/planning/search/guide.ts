@@ -42,6 +42,21 @@ export class Guide {
     return least.some((steps) => steps > 0);
   }
 
+  /**
+   * Whether the landmark that tells most about a cell's way lies beyond the goal. One behind the start is a poorer guide:
+   * every dead end that leads away from it seems to lead to the goal.
+   */
+  leadsToGoal(cell: number): boolean {
+    const landmarks = this.#landmarks, at = LANDMARK_COUNT * this.#space.builtCellOf(cell);
+    let beyond = 0, behind = 0;
+    for (let i = 0; i < LANDMARK_COUNT; i++) {
+      const nearer = landmarks[at + i] - (this.#least[i] + this.#most[i]) / 2;
+      beyond = Math.max(beyond, nearer);
+      behind = Math.max(behind, -nearer);
+    }
+    return beyond >= behind;
+  }
+
   /** In voxels, from the centre of one of the graph's own cells. */
   fromCell(cell: number): number {
     const landmarks = this.#landmarks, least = this.#least, most = this.#most;

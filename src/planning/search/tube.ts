@@ -9,9 +9,6 @@ export const OUTSIDE = -1;
 /** In voxels: how far beyond a cell the search aims. */
 const LOOK_AHEAD = 10;
 
-/** The rest of the route counts for a little less than it costs, or the search would only ever follow it. */
-const REST_WEIGHT = 0.95;
-
 /** Numbers per turn: x, y and z, then the route's cost so far at this offset. */
 const TURN_STRIDE = 4, FLOWN = 3;
 
@@ -67,7 +64,7 @@ export class Tube {
     return position;
   }
 
-  /** Moves a crossing's second point to the aim from a position. Gives the estimate of the way on from there. */
+  /** Moves a crossing's second point to the aim from a position. Gives the route's cost from there on. */
   aim(crossing: PortalCrossing, position: number): number {
     const turns = this.#turns, end = TURN_STRIDE * this.#legs, leg = Math.min(position | 0, this.#legs - 1);
     let at = TURN_STRIDE * leg;
@@ -76,7 +73,7 @@ export class Tube {
     const before = turns[at + FLOWN],
       share = clamp((flown - before) / (turns[at + TURN_STRIDE + FLOWN] - before) || 0, 0, 1);
     crossing.endAt(this.#between(at, share), this.#between(at + 1, share), this.#between(at + 2, share));
-    return REST_WEIGHT * (turns[end + FLOWN] - flown);
+    return turns[end + FLOWN] - flown;
   }
 
   /** A share of the way from one of a turn's numbers to the next turn's. */
