@@ -5,8 +5,8 @@ import { type GridFrame, toMetres } from "../geometry/grid-frame.ts";
 import { isCircle, isSimple, type Point2 } from "../geometry/outline.ts";
 import { MAX_CORNERS } from "../geometry/schemas.ts";
 import { CellpathError } from "../support/errors.ts";
-import type { PlacedVolume, PlacedZone } from "./place-zones.ts";
-import { coarsened, type Strip, stripsOf } from "./placing/runs.ts";
+import { listZones, type PlacedVolume, type PlacedZone } from "./place-zones.ts";
+import { coarsened, type Strip, stripsOf, throughAllLayers } from "./placing/runs.ts";
 
 /** Starts the id of each keep-out that stands for a zone. */
 export const ZONE_PREFIX = "zone:";
@@ -20,6 +20,21 @@ const BLOCKS_PER_TILE = 8;
 /** Voxels under one keep-out: half of what a planner will draw, which leaves room for the clearance. */
 const MAX_AREA = 2 ** 22;
 
+/** Sets that a planner may refuse before more zones lose their heights. */
+const TRIES_WITH_HEIGHTS = 5;
+
+/** A set of keep-outs, and the voxels in each step of its outlines and in each side of its level squares. */
+interface Offer {
+  readonly keepOuts: Obstacle[];
+  readonly block: number;
+  readonly tile: number;
+}
+
+/** Keep-outs that block just the zones' voxels, or null if they would be too many or have too many corners. */
+export function exactKeepOuts(zones: readonly PlacedZone[], frame: GridFrame): Obstacle[] | null {
+  return offersOf(zones, frame, 1).next().value?.keepOuts ?? null;
+}
+
 /**
  * Offers `apply` ever coarser keep-outs, each set of which holds all of every zone, until it takes one without throwing
  * `too_large`. Gives that set.
@@ -32,26 +47,28 @@ export async function applyAsKeepOuts(
   apply: (keepOuts: Obstacle[]) => unknown,
   warn: (text: string) => void,
 ): Promise<Obstacle[]> {
-  const refused = new Set<string>(), ids = idsOf(zones);
-  for (let tile = 1; tile < 2 * BLOCKS_PER_TILE * Math.max(frame.size[0], frame.size[1]); tile *= 2) {
-    const block = Math.max(tile / BLOCKS_PER_TILE, 1);
-    const forms = zones.map(({ volumes }) => volumes.map((volume) => formsOf(volume, frame, block, tile)));
-    // A true outline has the fewest corners, but coarse steps cut fewer cells.
-    for (const form of block === 1 ? ["truest"] as const : ["truest", "stepped"] as const) {
-      const keepOuts = forms.flatMap((volumes, i) => named(ids[i], volumes.flatMap((each) => each[form])));
-      if (keepOuts.length > MAX_OBSTACLES || cornersOf(keepOuts) > MAX_TOTAL_CORNERS) continue;
-      const key = JSON.stringify(keepOuts);
+  // Over terrain a lid cuts every cell under it, however coarse it is. A zone of full height cuts only those at its rim.
+  const layers = frame.size[2], refused = new Set<string>();
+  const limited = zones.filter((zone) => hasHeights(zone, layers)).map((zone) => ({ zone, area: areaOf(zone) }))
+    .sort((a, b) => b.area - a.area).map(({ zone }) => zone);
+  for (let count = 0;; count = Math.max(2 * count, 1)) {
+    const raised = new Set(limited.slice(0, count)), isLast = count >= limited.length;
+    const offered = zones.map((zone) => raised.has(zone) ? atEveryHeight(zone, layers) : zone);
+    let tries = 0;
+    for (const offer of offersOf(offered, frame)) {
+      const key = JSON.stringify(offer.keepOuts);
       if (refused.has(key)) continue;
       try {
-        await apply(keepOuts);
+        await apply(offer.keepOuts);
+        if (offer.tile > 1 || count > 0) warn(describeGrowth(offered, [...raised], offer, frame.resolution));
+        return offer.keepOuts;
       } catch (error) {
         if (!(error instanceof CellpathError && error.code === "too_large")) throw error;
-        refused.add(key);
-        continue;
       }
-      if (tile > 1) warn(describeGrowth(zones, frame.resolution, block, tile));
-      return keepOuts;
+      refused.add(key);
+      if (++tries === TRIES_WITH_HEIGHTS && !isLast) break;
     }
+    if (isLast) break;
   }
   throw new CellpathError(
     "too_large",
@@ -60,16 +77,52 @@ export async function applyAsKeepOuts(
   );
 }
 
-function describeGrowth(zones: readonly PlacedZone[], resolution: number, block: number, tile: number): string {
+/** From the finest on, the sets that keep to the limits on number and corners. */
+function* offersOf(
+  zones: readonly PlacedZone[],
+  frame: GridFrame,
+  maxTile = 2 * BLOCKS_PER_TILE * Math.max(frame.size[0], frame.size[1]),
+): Generator<Offer, undefined> {
+  const ids = idsOf(zones);
+  for (let tile = 1; tile <= maxTile; tile *= 2) {
+    const block = Math.max(tile / BLOCKS_PER_TILE, 1);
+    const forms = zones.map(({ volumes }) => volumes.map((volume) => formsOf(volume, frame, block, tile)));
+    // A true outline has the fewest corners, but coarse steps cut fewer cells.
+    for (const form of block === 1 ? ["truest"] as const : ["truest", "stepped"] as const) {
+      const keepOuts = forms.flatMap((volumes, i) => named(ids[i], volumes.flatMap((each) => each[form])));
+      if (keepOuts.length <= MAX_OBSTACLES && cornersOf(keepOuts) <= MAX_TOTAL_CORNERS) yield { keepOuts, block, tile };
+    }
+  }
+}
+
+function hasHeights({ volumes }: PlacedZone, layers: number): boolean {
+  return volumes.some(({ runs }) => runs.some(({ bottom, top }) => bottom > 0 || top < layers));
+}
+
+function areaOf({ volumes }: PlacedZone): number {
+  return volumes.flatMap(({ runs }) => runs).reduce((sum, { first, end }) => sum + end - first, 0);
+}
+
+function atEveryHeight(zone: PlacedZone, layers: number): PlacedZone {
+  const volumes = zone.volumes.map(({ runs, outline }) => ({ runs: throughAllLayers(runs, layers), outline }));
+  return { ...zone, volumes };
+}
+
+function describeGrowth(
+  zones: readonly PlacedZone[],
+  raised: readonly PlacedZone[],
+  { block, tile }: Offer,
+  resolution: number,
+): string {
   const metres = (voxels: number): number => Number((voxels * resolution).toPrecision(6));
+  const hasSquares = tile > 1 && zones.some(({ volumes }) => !volumes.every(isLevel));
   const changes = [
-    ...block > 1 ? [`outlines are rounded out to steps of up to ${metres(block)} m`] : [],
-    ...zones.some(({ volumes }) => !volumes.every(isLevel))
-      ? [`limits above ground are level over squares of ${metres(tile)} m`]
-      : [],
+    raised.length > 0 && `every height is blocked in ${listZones(raised.map(({ id }) => id))}`,
+    block > 1 && `outlines are rounded out to steps of up to ${metres(block)} m`,
+    hasSquares && `limits above ground are level over squares of ${metres(tile)} m`,
   ];
-  return `To fit the limits on keep-outs, the zones block more than they must: ${changes.join(", and ")}. ` +
-    "Build them into the graph with --zones to keep them exact.";
+  return `To fit the limits on keep-outs, more is blocked than must be: ${changes.filter(Boolean).join("; ")}. ` +
+    "Build the zones into the graph with --zones to keep them exact.";
 }
 
 /** Two ways to write a volume: in steps, and by its own outline where that is possible and no longer. */

@@ -172,7 +172,7 @@ function swappedFile({ label }: NamedZoneFile, ids: readonly string[]): Cellpath
   );
 }
 
-function listZones(ids: readonly string[]): string {
+export function listZones(ids: readonly string[]): string {
   const more = ids.length > MAX_NAMED ? ` and ${grouped(ids.length - MAX_NAMED)} more` : "";
   return `zone${ids.length > 1 ? "s" : ""} ${ids.slice(0, MAX_NAMED).map((id) => quote(id)).join(", ")}${more}`;
 }

@@ -1,5 +1,6 @@
 import { MAX_JSON_MB, parseJson } from "../maps/io/json.ts";
 import { decodeText } from "../maps/io/text-encoding.ts";
+import { loadBesideBundle } from "../support/assets.ts";
 import { CellpathError, quote, quotePath } from "../support/errors.ts";
 import { readWholeFile } from "../support/files.ts";
 import { field, message } from "../support/message.ts";
@@ -51,7 +52,15 @@ export async function readZones(
   const needsGeoid = zones.some(({ volumes }) =>
     volumes.some(({ lower, upper }) => lower?.above === "ellipsoid" || upper?.above === "ellipsoid")
   );
-  return { files, exempt: ids, ...needsGeoid && { geoid: (await import("../deps/egm96.ts")).meanSeaLevel } };
+  return { files, exempt: ids, ...needsGeoid && { geoid: await loadGeoid() } };
+}
+
+/** A bundle has the table in a file of its own, since parsing it would slow the start of every command. */
+async function loadGeoid(): Promise<ZoneSet["geoid"]> {
+  const loading = import.meta.url
+    ? import("../deps/egm96.ts")
+    : loadBesideBundle("geoid.mjs", (url) => import(url.href));
+  return (await loading).meanSeaLevel;
 }
 
 function refuseUnknownId(id: string, zones: readonly Zone[]): void {

@@ -7,8 +7,8 @@ import type { Entry } from "./tar.ts";
 export const DIST = `${ROOT}dist`, BUNDLE = `${DIST}/cellpath.js`;
 
 /** Beside the bundle: every command, and the files that some of them read. */
-export const COMMANDS_FILE = "commands.mjs";
-const ASSET_FILES: readonly string[] = ["laz-perf.wasm", "viewer.js"];
+export const COMMANDS_FILE = "commands.mjs", GEOID_FILE = "geoid.mjs";
+const ASSET_FILES: readonly string[] = ["laz-perf.wasm", "viewer.js", GEOID_FILE];
 
 /** Beside the bundle: the code of each of the service's threads, and the source that it starts from. */
 export const THREAD_FILES: Readonly<Record<string, string>> = {

@@ -45,6 +45,16 @@ Deno.test("--obstacles takes files of zones beside lists of keep-outs, and --exe
     assert.match((await validate("--exempt", "C")).stderr, /--exempt names "C", which is no zone's id/);
   }));
 
+Deno.test("--obstacles is exact with more zones than there can be keep-outs", () =>
+  withSite(async ({ folder, graph, older }) => {
+    const dot = (i) => feature(`N${i}`, circle([0.5 + i % 50, 0.5 + Math.floor(i / 50)], 0.2));
+    await Deno.writeFile(older, collection(...Array.from({ length: 2500 }, (_, i) => dot(i))));
+    await Deno.writeTextFile(`${folder}/path.json`, "[[60, 30.5, 9], [40, 30.5, 9]]");
+    const { stdout } = await cellpath("validate", graph, `${folder}/path.json`, "--obstacles", older, "--json");
+    const { point, keepOut } = JSON.parse(stdout);
+    assert.deepEqual([Math.round(point[0]), /^N1(49|54|59)9$/.test(keepOut)], [51, true]);
+  }));
+
 Deno.test("zones replaces what it sent before, leaves other keep-outs, and changes nothing if it fails", () =>
   withSite(async ({ folder, graph, older, newer }) => {
     const service = await serve(graph, { listen: "127.0.0.1:0", token: TOKEN, log: false });

@@ -46,8 +46,8 @@ export function addPlan(program: Command): void {
 async function plan(path: string, flags: PlanFlags, names: FlagNames): Promise<void> {
   const { loadGraph } = await import("../../graph/graph-file.ts");
   const { parsePlanRequest } = await import("../../planning/request/plan.ts");
-  const { Planner, WORDING } = await import("../../library/planner.ts");
-  const { addObstacles } = await import("../io/obstacle-files.ts");
+  const { WORDING } = await import("../../library/planner.ts");
+  const { plannerWith } = await import("../io/obstacle-files.ts");
   const { readInFrame } = await import("../io/inputs.ts");
   const { splitOptions } = await import("../../missions/export/mission-options.ts");
   const { aboutFloor } = await import("../../planning/endpoints/floor-warning.ts");
@@ -85,9 +85,9 @@ async function plan(path: string, flags: PlanFlags, names: FlagNames): Promise<v
   const request = { start: from, goal: to, ...options, ...choice, previous };
   // Before the graph, which may take long to load. A fence in degrees cannot be checked without it.
   parsePlanRequest({ ...request, fence: frame === "wgs84" ? undefined : request.fence });
-  const graph = await loadGraph(path), planner = new Planner(graph, { [WORDING]: renaming(names) });
-  planner.warmUp();
-  await addObstacles(planner, graph, { obstacles, exempt }, choice);
+  const graph = await loadGraph(path);
+  const setup = { choice, warmsUp: true, needsPaperCells: options.method !== undefined, [WORDING]: renaming(names) };
+  const planner = await plannerWith(graph, { obstacles, exempt }, setup);
   const file = mission === undefined ? null : planner.exportMission({ ...request, ...missionOptions });
   const result = file?.plan ?? planner.plan(request), requestFrame = new Frame(request, placeOf(graph));
   const inMap = (): Point[] => result.waypoints.map((point) => requestFrame.toMap(point, ""));

@@ -48,9 +48,9 @@ async function repair(
   const { MAX_MISSION_BYTES } = await import("../../missions/formats/read-mission.ts");
   const { parseRepairOptions } = await import("../../missions/repair/repair-options.ts");
   const { countOf, describeReport } = await import("../../missions/repair/report.ts");
-  const { Planner, WORDING } = await import("../../library/planner.ts");
+  const { WORDING } = await import("../../library/planner.ts");
   const { readWholeFile, writeFileAtomically } = await import("../../support/files.ts");
-  const { addObstacles } = await import("../io/obstacle-files.ts");
+  const { plannerWith } = await import("../io/obstacle-files.ts");
   const options = await withFlagNames(flagsOf(command), () => parseRepairOptions(flags));
   for (const input of [graphPath, path, ...obstacles, fence]) {
     if (input && output) await refuseToOverwrite(input, output);
@@ -59,8 +59,8 @@ async function repair(
   const mission = await read(path), fenceFile = fence === undefined ? undefined : await read(fence);
   const files = { graph: quotePath(graphPath), missionFile: quotePath(path), fenceFile: quotePath(fence ?? "") };
   const names = { ...flagsOf(command), ...files }, isWritten = output !== undefined;
-  const graph = await loadGraph(graphPath), planner = new Planner(graph, { [WORDING]: renaming(names) });
-  await withFlagNames(names, () => addObstacles(planner, graph, { obstacles, exempt }));
+  const graph = await loadGraph(graphPath), setup = { [WORDING]: renaming(names) };
+  const planner = await withFlagNames(names, () => plannerWith(graph, { obstacles, exempt }, setup));
   const { report, bytes } = await withFlagNames(
     names,
     () => planner.repairMission(mission, { ...options, fence: fenceFile }),

@@ -52,8 +52,7 @@ export function addTrajectory(program: Command): void {
 
 async function planTrajectory(path: string, flags: TrajectoryFlags): Promise<void> {
   const { loadGraph } = await import("../../graph/graph-file.ts");
-  const { Planner } = await import("../../library/planner.ts");
-  const { addObstacles } = await import("../io/obstacle-files.ts");
+  const { plannerWith } = await import("../io/obstacle-files.ts");
   const { readInFrame } = await import("../io/inputs.ts");
   const { from, to, json, obstacles = [], exempt, samples, rate, join, joinTime, previous, ...rest } = flags;
   const { frame, origin, originAutopilot, mapOrigin, heading, ...options } = rest;
@@ -77,9 +76,7 @@ async function planTrajectory(path: string, flags: TrajectoryFlags): Promise<voi
   if (choice.origin && JSON.stringify(choice.origin) !== JSON.stringify(request.origin)) {
     refuse(`${quotePath(join!)} counts from another origin. Give the same one, ${JSON.stringify(request.origin)}.`);
   }
-  const graph = await loadGraph(path), planner = new Planner(graph);
-  planner.warmUp();
-  await addObstacles(planner, graph, { obstacles, exempt }, choice);
+  const planner = await plannerWith(await loadGraph(path), { obstacles, exempt }, { choice, warmsUp: true });
   const trajectory = planner.trajectory(request);
   if (samples) await writeSamples(samples, trajectory, rate ?? DEFAULT_RATE);
   print(json ? JSON.stringify(trajectory) : describe(trajectory));

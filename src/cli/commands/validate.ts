@@ -27,21 +27,19 @@ export function addValidate(program: Command): void {
 }
 
 async function validate(
-  graphPath: string,
+  graph: string,
   path: string,
   flags: FrameFlags & Partial<VehicleLimits> & ObstacleFlags & { json?: boolean },
 ): Promise<void> {
   const { loadGraph } = await import("../../graph/graph-file.ts");
-  const { Planner } = await import("../../library/planner.ts");
-  const { addObstacles } = await import("../io/obstacle-files.ts");
+  const { plannerWith } = await import("../io/obstacle-files.ts");
   const { frameOfFile, readList } = await import("../io/inputs.ts");
   const choice = frameChoiceOf(flags), file = await readList<never>(path, "waypoints", "pieces");
   const limits = limitsOf(flags), isTrajectory = !Array.isArray(file.list[0] ?? []) && typeof file.list[0] === "object";
   if (!isTrajectory && Object.values(limits).some((limit) => limit !== undefined)) {
     throw new CellpathError("invalid_request", "A path has no speed. Leave out the limits, or give a trajectory.");
   }
-  const graph = await loadGraph(graphPath), planner = new Planner(graph), frame = frameOfFile(file, choice);
-  await addObstacles(planner, graph, flags, choice);
+  const planner = await plannerWith(await loadGraph(graph), flags, { choice }), frame = frameOfFile(file, choice);
   const result = isTrajectory
     ? planner.validateTrajectory({ pieces: file.list, ...frame }, limits)
     : planner.validate(file.list, frame);

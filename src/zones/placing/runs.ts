@@ -55,6 +55,10 @@ export function runsBetween(spans: readonly Span[], lower: Level, upper: Level, 
   return runs;
 }
 
+export function throughAllLayers(runs: readonly Run[], layers: number): Run[] {
+  return merged(runs.map((run) => ({ ...run }))).map((span) => ({ ...span, bottom: 0, top: layers }));
+}
+
 /**
  * Runs that hold the given ones, in columns that are `block` voxels wide and deep. Each square of `tile` voxels, a
  * multiple of `block`, has one bottom and one top.

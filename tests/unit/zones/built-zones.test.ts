@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { buildGraph, Planner, summariseGraph, verifyGraph } from "../../../mod.ts";
+import { withZones } from "../../../src/decomposition/add-zones.ts";
 import { decodeGraph, encodeGraph } from "../../../src/graph/graph-file.ts";
 import { decodeMessagePack } from "../../../src/support/messagepack.ts";
 import { applyAsKeepOuts } from "../../../src/zones/keep-outs.ts";
@@ -22,8 +23,8 @@ const plain = await buildGraph(WORLD, OPTIONS), built = await buildGraph(WORLD, 
 const versionOf = (graph) => decodeMessagePack(encodeGraph(graph), { depth: 8, values: 100 }).value.version;
 
 const live = new Planner(plain), ignore = () => {};
-const { used } = placeZones(await readZones([ZONES]), plain, ignore);
-await applyAsKeepOuts(used, plain.frame, (set) => live.updateObstacles({ set }), ignore);
+const placement = placeZones(await readZones([ZONES]), plain, ignore);
+await applyAsKeepOuts(placement.used, plain.frame, (set) => live.updateObstacles({ set }), ignore);
 
 Deno.test("a graph keeps its zones through its file, in a format that older releases refuse", async () => {
   const opened = decodeGraph(encodeGraph(built), "zones.cellgraph");
@@ -39,6 +40,16 @@ Deno.test("a graph keeps its zones through its file, in a format that older rele
   const lifted = await buildGraph(WORLD, { ...OPTIONS, zones: [ZONES], exempt: ["TALL", "LOW"] });
   assert.deepEqual([versionOf(built), versionOf(lifted), lifted.searchCells], [4, 1, plain.searchCells]);
   await assert.rejects(buildGraph(WORLD, { ...OPTIONS, exempt: ["TALL"] }), { code: "invalid_request" });
+});
+
+Deno.test("zones that are added to a graph give the cells of one that was built with them all", async () => {
+  const more = collection(feature("MORE", area(5.5, 5.5, 20.5, 9.5))),
+    options = { ...OPTIONS, verticalClearance: 1, maxHeight: 20 };
+  const first = await buildGraph(WORLD, { ...options, zones: [ZONES] });
+  const added = withZones(first, placeZones(await readZones([more]), first, ignore), false);
+  const whole = await buildGraph(WORLD, { ...options, zones: [ZONES, more] });
+  assert.deepEqual({ ...added, zoneList: null }, { ...whole, zoneList: null });
+  assert.equal(new Planner(added).validate([[10, 7, 9]]).keepOut, "MORE");
 });
 
 Deno.test("a file whose zones disagree with its list or its cells is refused", () => {

@@ -225,6 +225,19 @@ Deno.test("swapped latitudes and longitudes are refused, or reported if other zo
   await assert.rejects(place(collection(swapped), mapOf({ georeference: null })), { code: "no_georeference" });
 });
 
+Deno.test("if a planner has no room for any lid, the widest zones lose their heights first", async () => {
+  const slope = Array.from({ length: SIDE }, (_, x) => [x, 0, 0, x + 1, SIDE, x + 1]), warnings = [];
+  const low = (id, ...sides) => feature(id, { ...polygon([rectangle(...sides)]), ...layer(0, "AGL", 3, "AGL") });
+  const map = mapOf({ boxes: slope }),
+    { used } = await place(collection(low("small", 1, 1, 2, 2), low("wide", 9, 9, 20, 20)), map);
+  const apply = (set) => {
+    if (!holds(set, [10, 10, 29])) throw new CellpathError("too_large", "No room.");
+  };
+  const keepOuts = await applyAsKeepOuts(used, map.frame, apply, (text) => warnings.push(text));
+  assert.deepEqual([holds(keepOuts, [1.5, 1.5, 4]), holds(keepOuts, [1.5, 1.5, 9])], [true, false]);
+  assert.match(warnings.join(), /every height is blocked in zone "wide"\./);
+});
+
 Deno.test("zones of thousands of corners and odd ids fit the limits of live keep-outs, and say that they grew", async () => {
   const star = (x) =>
     Array.from({ length: 4000 }, (_, i) => {
