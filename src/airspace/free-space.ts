@@ -2,7 +2,8 @@ import { boxCount, type Boxes } from "../geometry/boxes.ts";
 import { type GridFrame, toMetres, toVoxels } from "../geometry/grid-frame.ts";
 import { type Box, clamp, type Point } from "../geometry/point.ts";
 import { BoxRegion, type Region } from "../geometry/regions.ts";
-import { type Adjacency, findAdjacency, labelComponents } from "../graph/adjacency.ts";
+import { findAdjacency, labelComponents } from "../graph/adjacency.ts";
+import type { Adjacency } from "../graph/neighbour-lists.ts";
 import { BoxIndex, OVERLAPPING } from "../graph/box-index.ts";
 import type { LeanGraph, PaperCells } from "../graph/cell-graph.ts";
 import type { Landmarks } from "../graph/landmarks.ts";
@@ -36,7 +37,7 @@ export interface Links extends Adjacency {
 /** `neighbourCount` is that of all the cells together. A guess that is too low only costs a copy. */
 export function linkCells(searchCells: Boxes, spareCells = 0, neighbourCount = 8 * boxCount(searchCells)): Links {
   const count = boxCount(searchCells), capacity = count + spareCells;
-  const adjacency = findAdjacency(searchCells, capacity, neighbourCount + NEIGHBOURS_PER_SPARE_CELL * spareCells);
+  const adjacency = findAdjacency(searchCells, capacity, neighbourCount, NEIGHBOURS_PER_SPARE_CELL * spareCells);
   const labels = labelComponents(adjacency, count), components = new Uint32Array(capacity);
   components.set(labels);
   release(labels);
@@ -57,7 +58,7 @@ export class FreeSpace {
   readonly cells: Boxes;
   /** Of the graph's own cells. */
   landmarks: Landmarks | undefined;
-  readonly faceStart: Uint32Array;
+  readonly lists: Int32Array;
   neighbours: Uint32Array;
   /** Cells with the same number are connected. */
   readonly components: Uint32Array;
@@ -77,7 +78,7 @@ export class FreeSpace {
     this.capacity = boxCount(links.cells);
     this.cells = links.cells;
     this.index = new BoxIndex(graph.searchCells);
-    this.faceStart = links.faceStart;
+    this.lists = links.lists;
     this.neighbours = links.neighbours;
     this.components = links.components;
   }

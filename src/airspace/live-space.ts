@@ -1,6 +1,6 @@
 import { boxCount, type Boxes } from "../geometry/boxes.ts";
 import type { Region } from "../geometry/regions.ts";
-import { FACE_STRIDE } from "../graph/adjacency.ts";
+import { clearList, LIST_STRIDE, listEnd } from "../graph/neighbour-lists.ts";
 import { OVERLAPPING, TOUCHING } from "../graph/box-index.ts";
 import { release } from "../support/release.ts";
 import type { Sliced } from "../support/sliced.ts";
@@ -63,8 +63,8 @@ interface Edit {
  * its neighbours, and its pieces take spare numbers, so a search needs to know nothing of all this.
  */
 export class LiveSpace extends FreeSpace {
-  /** The most that it holds for a cell: box, faces, component and neighbours. */
-  static readonly BYTES_PER_CELL = 12 + 4 * FACE_STRIDE + 4 + 4 * NEIGHBOURS_PER_SPARE_CELL;
+  /** The most that it holds for a cell: box, list, component and neighbours. */
+  static readonly BYTES_PER_CELL = 12 + 4 * LIST_STRIDE + 4 + 4 * NEIGHBOURS_PER_SPARE_CELL;
 
   /** In the order that they came. */
   #cutters: readonly Cutter[] = [];
@@ -84,13 +84,13 @@ export class LiveSpace extends FreeSpace {
   /** Takes the links over if they have room for just these spare cells. Those of another space it always copies. */
   constructor(graph: OnboardGraph, links: Links, spareCells: number) {
     const count = boxCount(graph.searchCells), capacity = count + spareCells, isShared = links instanceof LiveSpace;
-    const used = isShared ? links.#linker.used : links.faceStart[FACE_STRIDE * count - 1] ?? 0;
+    const used = isShared ? links.#linker.used : count && listEnd(links.lists, count - 1);
     const isReady = !isShared && boxCount(links.cells) === capacity;
     super(
       graph,
       isReady ? links : {
         cells: filled(new Uint16Array(6 * capacity), links.cells, 6 * count),
-        faceStart: filled(new Uint32Array(FACE_STRIDE * capacity), links.faceStart, FACE_STRIDE * count),
+        lists: filled(new Int32Array(LIST_STRIDE * capacity), links.lists, LIST_STRIDE * count),
         neighbours: filled(new Uint32Array(used + NEIGHBOURS_PER_SPARE_CELL * spareCells), links.neighbours, used),
         components: filled(new Uint32Array(capacity), links.components, count),
       },
@@ -142,14 +142,14 @@ export class LiveSpace extends FreeSpace {
   copy(other: LiveSpace): void {
     const unused = other.#unused, used = this.#linker.used = other.#linker.used;
     if (this.neighbours.length < used) this.#linker.replaceNeighbours(new Uint32Array(other.neighbours.length));
-    this.faceStart.fill(0, FACE_STRIDE * unused, FACE_STRIDE * this.#unused);
+    this.lists.fill(0, LIST_STRIDE * unused, LIST_STRIDE * this.#unused);
     this.#unused = unused;
     this.#unusedLabel = other.#unusedLabel;
     this.#openings = other.#openings;
     this.landmarks = other.landmarks;
     this.neighbours.set(other.neighbours.subarray(0, used));
     this.cells.set(other.cells.subarray(0, 6 * unused));
-    this.faceStart.set(other.faceStart.subarray(0, FACE_STRIDE * unused));
+    this.lists.set(other.lists.subarray(0, LIST_STRIDE * unused));
     this.components.set(other.components.subarray(0, unused));
     this.#isCut.set(other.#isCut);
     this.#cutters = other.#cutters;
@@ -278,7 +278,7 @@ export class LiveSpace extends FreeSpace {
       if (numbers[piece] !== NO_NUMBER) continue;
       const cell = numbers[piece] = this.#freed.pop() ?? this.#unused++;
       for (let i = 0; i < 6; i++) this.cells[6 * cell + i] = pieces[6 * piece + i];
-      for (let i = 0; i < FACE_STRIDE; i++) this.faceStart[FACE_STRIDE * cell + i] = 0;
+      clearList(this.lists, cell);
       made.push(cell);
     }
   }
@@ -296,7 +296,11 @@ function isBlocking(cutter: Cutter): boolean {
   return !(cutter instanceof Opening);
 }
 
-function filled<Values extends Uint16Array | Uint32Array>(target: Values, source: Values, count: number): Values {
+function filled<Values extends Uint16Array | Int32Array | Uint32Array>(
+  target: Values,
+  source: Values,
+  count: number,
+): Values {
   target.set(source.subarray(0, count));
   return target;
 }

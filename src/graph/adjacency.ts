@@ -2,15 +2,15 @@ import { boxCount, type Boxes, sharedFace, volumeOf } from "../geometry/boxes.ts
 import { BoxIndex, TOUCHING } from "./box-index.ts";
 import { release } from "../support/release.ts";
 import { DisjointSets } from "./disjoint-sets.ts";
-
-/** Numbers per cell in `Adjacency.faceStart`: where each of the six faces' neighbours start, and where the last end. */
-export const FACE_STRIDE = 7;
-
-/** Each cell's neighbours, grouped by the face that they are behind. */
-export interface Adjacency {
-  readonly faceStart: Uint32Array;
-  readonly neighbours: Uint32Array;
-}
+import {
+  type Adjacency,
+  faceStart,
+  LIST_STRIDE,
+  listEnd,
+  listLength,
+  mostListsLength,
+  setList,
+} from "./neighbour-lists.ts";
 
 /** Finds every pair of cells that share a face, in the order of `CellGraph.edges`. */
 export function findEdges(cells: Boxes, index: BoxIndex): Uint32Array {
@@ -32,34 +32,39 @@ export function findEdges(cells: Boxes, index: BoxIndex): Uint32Array {
 }
 
 /**
- * Lists each cell's neighbours, face by face and in ascending order. The arrays have room for `capacity` cells and at
- * least `room` neighbours. If that is enough, nothing but an index is allocated on the way.
+ * Lists each cell's neighbours, face by face and in ascending order. The arrays have room for `capacity` cells and for
+ * `spare` more neighbours. If the cells have no more than `expected`, nothing but an index is allocated on the way.
  */
-export function findAdjacency(cells: Boxes, capacity = boxCount(cells), room = 8 * capacity): Adjacency {
-  const index = new BoxIndex(cells), faceStart = new Uint32Array(FACE_STRIDE * capacity);
-  const touching: number[] = [], faces: number[] = [];
-  let neighbours = new Uint32Array(room), used = 0, cell = 0, count = 0;
+export function findAdjacency(cells: Boxes, capacity = boxCount(cells), expected = 8 * capacity, spare = 0): Adjacency {
+  const index = new BoxIndex(cells), lists = new Int32Array(LIST_STRIDE * capacity);
+  const touching: number[] = [], faces: number[] = [], starts = new Int32Array(7);
+  let neighbours = new Uint32Array(mostListsLength(expected) + spare), used = 0, cell = 0, count = 0;
   const keepIfShared = (other: number): void => {
     const face = sharedFace(cells, cell, other);
     if (face >= 0) touching[count] = other, faces[count++] = face;
   };
   for (; 6 * cell < cells.length; cell++, count = 0) {
     index.someNear(cells, 6 * cell, TOUCHING, 0, keepIfShared);
-    if (used + count > neighbours.length) neighbours = new Uint32Array(neighbours.buffer.transfer(8 * (used + count)));
+    const needed = used + listLength(count) + spare;
+    if (needed > neighbours.length) neighbours = new Uint32Array(neighbours.buffer.transfer(8 * needed));
     for (let face = 0; face <= 6; face++) {
-      faceStart[FACE_STRIDE * cell + face] = used;
+      starts[face] = used;
       for (let i = 0; i < count; i++) if (faces[i] === face) neighbours[used++] = touching[i];
     }
+    setList(lists, neighbours, cell, starts);
+    used = listEnd(lists, cell);
   }
   index.dispose();
-  return { faceStart, neighbours };
+  // The system never backs the rest.
+  return { lists, neighbours: neighbours.subarray(0, used + spare) };
 }
 
 /** Numbers the connected parts of the first `count` cells. */
-export function labelComponents({ faceStart, neighbours }: Adjacency, count: number): Uint32Array {
+export function labelComponents({ lists, neighbours }: Adjacency, count: number): Uint32Array {
   const sets = new DisjointSets(count);
-  for (let cell = 0, edge = 0; cell < count; cell++) {
-    for (; edge < faceStart[FACE_STRIDE * cell + 6]; edge++) {
+  for (let cell = 0; cell < count; cell++) {
+    const end = faceStart(lists, neighbours, cell, 6);
+    for (let edge = faceStart(lists, neighbours, cell, 0); edge < end; edge++) {
       if (neighbours[edge] < cell) sets.join(cell, neighbours[edge]);
     }
   }

@@ -1,6 +1,7 @@
 import { LiveSpace } from "../airspace/live-space.ts";
 import { boxCount, type Boxes } from "../geometry/boxes.ts";
-import { FACE_STRIDE, findAdjacency } from "../graph/adjacency.ts";
+import { findAdjacency } from "../graph/adjacency.ts";
+import { LIST_STRIDE, neighbourCount } from "../graph/neighbour-lists.ts";
 import type { CellGraph } from "../graph/cell-graph.ts";
 import type { ArrayName, GraphHeader } from "../graph/graph-reader.ts";
 import { OPTIONAL_ARRAY_NAMES } from "../graph/optional-parts.ts";
@@ -29,8 +30,8 @@ const OPTIMISER_MB = 1.5;
 
 /** A box, and its share of an index. */
 const BOX_BYTES = 12, INDEXED_BOX_BYTES = 16;
-/** A search cell's indexed box, faces, component and two marks for cutting, and one of its neighbours. */
-const BYTES_PER_CELL = INDEXED_BOX_BYTES + 4 * FACE_STRIDE + 4 + 2, BYTES_PER_NEIGHBOUR = 4;
+/** A search cell's indexed box, list, component and two marks for cutting, and one of its neighbours. */
+const BYTES_PER_CELL = INDEXED_BOX_BYTES + 4 * LIST_STRIDE + 4 + 2, BYTES_PER_NEIGHBOUR = 4;
 /** A spare cell's share of the trees that live obstacles are cut with. */
 const TREE_BYTES_PER_CELL = 96;
 /** An entry of a `Set`, with room for it to double. */
@@ -96,7 +97,9 @@ type Thresholds = Record<
 
 /** What the service would say at its start, if a graph does not fit. */
 export function findRefusal(memoryMb: number, graph: CellGraph): CellpathError | undefined {
-  const neighbours = findAdjacency(graph.searchCells).faceStart.at(-1) ?? 0;
+  const { lists } = findAdjacency(graph.searchCells);
+  let neighbours = 0;
+  for (let cell = 0; cell < boxCount(graph.searchCells); cell++) neighbours += neighbourCount(lists, cell);
   const budget = new MemoryBudget(memoryMb, graphSizeOf(graph, (name) => graph[name]?.byteLength ?? 0, neighbours));
   return budget.fits ? undefined : budget.refusal(graph, graph.searchCells);
 }

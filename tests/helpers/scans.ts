@@ -1,5 +1,6 @@
 // Scans for the tests' worlds, and what an airspace's cells hold, voxel by voxel.
 import assert from "node:assert/strict";
+import { faceStart } from "../../src/graph/neighbour-lists.ts";
 import { Airspace } from "../../src/airspace/airspace.ts";
 import { linkCells } from "../../src/airspace/free-space.ts";
 import { scanInMap } from "../../src/airspace/sensing/scan.ts";
@@ -116,7 +117,7 @@ export function assertSameVoxels(actual, expected, note = "") {
 /** Compares each cell's neighbours with those found by trying all pairs, and its component with a flood's. */
 export function assertLinked(space) {
   const cells = cellsOf(space),
-    { faceStart, neighbours, components } = space,
+    { lists, neighbours, components } = space,
     sorted = (list) => list.sort((a, b) => a - b);
   for (const cell of cells) {
     const expected = [[], [], [], [], [], []];
@@ -124,7 +125,9 @@ export function assertLinked(space) {
     const actual = expected.map((
       _,
       face,
-    ) => [...neighbours.subarray(faceStart[7 * cell + face], faceStart[7 * cell + face + 1])]);
+    ) => [
+      ...neighbours.subarray(faceStart(lists, neighbours, cell, face), faceStart(lists, neighbours, cell, face + 1)),
+    ]);
     assert.equal(actual.map(sorted).join("|"), expected.map(sorted).join("|"));
   }
   const left = new Set(cells), labels = new Set();
@@ -135,7 +138,9 @@ export function assertLinked(space) {
     for (const cell of reached) {
       assert.equal(components[cell], components[first]);
       left.delete(cell);
-      for (let edge = faceStart[7 * cell]; edge < faceStart[7 * cell + 6]; edge++) reached.add(neighbours[edge]);
+      for (let edge = faceStart(lists, neighbours, cell, 0); edge < faceStart(lists, neighbours, cell, 6); edge++) {
+        reached.add(neighbours[edge]);
+      }
     }
   }
 }

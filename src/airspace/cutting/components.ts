@@ -1,4 +1,4 @@
-import { FACE_STRIDE } from "../../graph/adjacency.ts";
+import { faceStart } from "../../graph/neighbour-lists.ts";
 import { release } from "../../support/release.ts";
 import type { Sliced } from "../../support/sliced.ts";
 import type { FreeSpace } from "../free-space.ts";
@@ -59,15 +59,15 @@ class Floods {
 
   /** Says whether more than one flood still runs. */
   advance(): boolean {
-    const { faceStart, neighbours } = this.#space,
+    const { lists, neighbours } = this.#space,
       queue = this.#queue,
       floodOf = this.#floodOf,
       waiting = this.#waiting;
     let head = this.#head, tail = this.#tail, running = this.#running;
     for (const end = head + CELLS_PER_SLICE; head < end && running > 1; head++) {
-      const slot = FACE_STRIDE * queue[head];
-      let flood = this.#find(floodOf[queue[head]]);
-      for (let edge = faceStart[slot], last = faceStart[slot + 6]; edge < last; edge++) {
+      const cell = queue[head], last = faceStart(lists, neighbours, cell, 6);
+      let flood = this.#find(floodOf[cell]);
+      for (let edge = faceStart(lists, neighbours, cell, 0); edge < last; edge++) {
         const next = neighbours[edge];
         if (floodOf[next] === 0) {
           floodOf[queue[tail++] = next] = flood;
@@ -106,11 +106,11 @@ class Floods {
 
   /** Carries the label into the components that the change has joined to its own. Says whether there is more to do. */
   spread(label: number): boolean {
-    const { components, faceStart, neighbours } = this.#space, queue = this.#queue;
+    const { components, lists, neighbours } = this.#space, queue = this.#queue;
     let head = this.#head, tail = this.#tail;
     for (const end = head + CELLS_PER_SLICE; head < end && head < tail; head++) {
-      const slot = FACE_STRIDE * queue[head];
-      for (let edge = faceStart[slot], last = faceStart[slot + 6]; edge < last; edge++) {
+      const cell = queue[head], last = faceStart(lists, neighbours, cell, 6);
+      for (let edge = faceStart(lists, neighbours, cell, 0); edge < last; edge++) {
         if (components[neighbours[edge]] !== label) components[queue[tail++] = neighbours[edge]] = label;
       }
     }

@@ -1,5 +1,13 @@
 import type { Boxes } from "../../geometry/boxes.ts";
-import { FACE_STRIDE } from "../../graph/adjacency.ts";
+import {
+  clearList,
+  faceStart,
+  listEnd,
+  listLength,
+  neighbourCount,
+  packLists,
+  setList,
+} from "../../graph/neighbour-lists.ts";
 import { release } from "../../support/release.ts";
 import type { Sliced } from "../../support/sliced.ts";
 import type { FreeSpace } from "../free-space.ts";
@@ -13,6 +21,9 @@ const BATCH_CELLS = 8192;
 /** A face with more neighbours is not sorted by insertion. */
 const MOST_INSERTED = 24;
 
+/** Of the neighbours' array, after its lists have been packed. */
+const LEAST_FREE_SHARE = 0.01;
+
 /** A cell's marks during a change. `PATCHED` says that it is new, or that its neighbours have changed. */
 const ENDED = 1, UNLINKED = 2, IN_BATCH = 4, PATCHED = 8;
 
@@ -24,6 +35,7 @@ export class Linker {
   /** Of the space's `neighbours`. A list that grows moves to the end. */
   used: number;
   readonly #space: FreeSpace;
+  readonly #starts = new Int32Array(7);
   #marks = new Uint8Array();
   #patch: number[] = [];
 
@@ -68,27 +80,28 @@ export class Linker {
   }
 
   #noteBorder(ended: readonly number[], first: number): void {
-    const { faceStart, neighbours } = this.#space, marks = this.#marks;
+    const { lists, neighbours } = this.#space, marks = this.#marks;
     for (let i = first, end = Math.min(first + CELLS_PER_SLICE, ended.length); i < end; i++) {
-      const slot = FACE_STRIDE * ended[i];
-      for (let edge = faceStart[slot]; edge < faceStart[slot + 6]; edge++) {
+      const cell = ended[i], last = faceStart(lists, neighbours, cell, 6);
+      for (let edge = faceStart(lists, neighbours, cell, 0); edge < last; edge++) {
         const other = neighbours[edge];
         if (marks[other] === 0) marks[other] = PATCHED, this.#patch.push(other);
       }
-      for (let face = 0; face <= 6; face++) faceStart[slot + face] = 0;
+      clearList(lists, cell);
     }
   }
 
   #dropEnded(first: number): void {
-    const { faceStart, neighbours } = this.#space, marks = this.#marks, patch = this.#patch;
+    const { lists, neighbours } = this.#space, marks = this.#marks, patch = this.#patch, starts = this.#starts;
     for (let i = first, end = Math.min(first + CELLS_PER_SLICE, patch.length); i < end; i++) {
-      const slot = FACE_STRIDE * patch[i];
-      for (let face = 1, edge = faceStart[slot], kept = edge; face <= 6; face++) {
-        for (; edge < faceStart[slot + face]; edge++) {
+      const cell = patch[i];
+      for (let face = 1, edge = starts[0] = faceStart(lists, neighbours, cell, 0), kept = edge; face <= 6; face++) {
+        for (const last = faceStart(lists, neighbours, cell, face); edge < last; edge++) {
           if (marks[neighbours[edge]] !== ENDED) neighbours[kept++] = neighbours[edge];
         }
-        faceStart[slot + face] = kept;
+        starts[face] = kept;
       }
+      setList(lists, neighbours, cell, starts);
     }
   }
 
@@ -106,24 +119,28 @@ export class Linker {
   }
 
   #addGained(batch: readonly number[], first: number, ends: Int32Array, gained: Uint32Array): void {
-    const space = this.#space, { faceStart } = space, marks = this.#marks;
+    const space = this.#space, { lists } = space, marks = this.#marks, starts = this.#starts;
     for (let i = first, end = Math.min(first + CELLS_PER_SLICE, batch.length); i < end; i++) {
-      const cell = batch[i], slot = FACE_STRIDE * cell, count = ends[8 * i + 6] - ends[8 * i];
+      const cell = batch[i], count = ends[8 * i + 6] - ends[8 * i];
       marks[cell] &= PATCHED;
       if (count === 0) continue;
       if (marks[cell] === 0) marks[cell] = PATCHED, this.#patch.push(cell);
-      const needed = count + faceStart[slot + 6] - faceStart[slot];
-      if (this.used + needed > space.neighbours.length) this.#compact(needed);
+      const needed = listLength(count + neighbourCount(lists, cell));
+      if (this.used + needed > space.neighbours.length) this.#makeRoom(needed);
       const { neighbours } = space;
-      let used = this.used, edge = faceStart[slot], next = ends[8 * i];
+      let used = this.used, edge = faceStart(lists, neighbours, cell, 0), next = ends[8 * i];
       for (let face = 0; face < 6; face++) {
-        const start = faceStart[slot + face] = used;
-        for (const last = faceStart[slot + face + 1]; edge < last; edge++) neighbours[used++] = neighbours[edge];
+        const start = starts[face] = used;
+        for (const last = faceStart(lists, neighbours, cell, face + 1); edge < last; edge++) {
+          neighbours[used++] = neighbours[edge];
+        }
         const sorted = used;
         for (const last = ends[8 * i + face + 1]; next < last; next++) neighbours[used++] = gained[next];
         if (used > sorted && used > start + 1) this.#sort(start, sorted, used);
       }
-      faceStart[slot + 6] = this.used = used;
+      starts[6] = used;
+      setList(lists, neighbours, cell, starts);
+      this.used = listEnd(lists, cell);
     }
   }
 
@@ -146,21 +163,13 @@ export class Linker {
     return cells[6 * a + 1] - cells[6 * b + 1] || cells[6 * a] - cells[6 * b] || cells[6 * a + 2] - cells[6 * b + 2];
   }
 
-  /** Squeezes out the lists that have moved or ended. */
-  #compact(needed: number): void {
-    const { faceStart, neighbours: old } = this.#space, slots = faceStart.length;
-    for (let slot = 0; slot < slots; slot += FACE_STRIDE) needed += faceStart[slot + 6] - faceStart[slot];
-    const kept = new Uint32Array(Math.max(old.length, Math.ceil(1.25 * needed)));
-    let used = 0;
-    for (let slot = 0; slot < slots; slot += FACE_STRIDE) {
-      const first = faceStart[slot], end = faceStart[slot + 6];
-      // Writing to a spare cell that was never used would have the system back it.
-      if (end === 0) continue;
-      for (let face = 0; face <= 6; face++) faceStart[slot + face] += used - first;
-      for (let edge = first; edge < end; edge++) kept[used++] = old[edge];
-    }
-    this.used = used;
-    this.replaceNeighbours(kept);
+  /** Squeezes out the lists that have moved or ended. The array grows only if that would soon be due again. */
+  #makeRoom(needed: number): void {
+    const { neighbours } = this.#space, used = this.used = packLists(this.#space, this.used);
+    if ((used + needed) * (1 + LEAST_FREE_SHARE) <= neighbours.length) return;
+    const larger = new Uint32Array(Math.ceil(1.25 * (used + needed)));
+    larger.set(neighbours.subarray(0, used));
+    this.replaceNeighbours(larger);
   }
 }
 

@@ -2,7 +2,7 @@ import { sharedFace } from "../../geometry/boxes.ts";
 import { toMetres, toVoxels } from "../../geometry/grid-frame.ts";
 import { along, clamp, type Point, pointOf } from "../../geometry/point.ts";
 import { SegmentRegion } from "../../geometry/regions.ts";
-import { FACE_STRIDE } from "../../graph/adjacency.ts";
+import { faceStart } from "../../graph/neighbour-lists.ts";
 import type { FreeSpace } from "../../airspace/free-space.ts";
 import type { Sliced } from "../../support/sliced.ts";
 import type { MissionSpace } from "./mission-space.ts";
@@ -59,7 +59,7 @@ export function* followLeg(
   to: Point,
   starts: readonly number[],
 ): Sliced<CellVisit[]> {
-  const { cells, faceStart, neighbours, frame } = space.free, seen = new Set(starts), visits: CellVisit[] = [];
+  const { cells, lists, neighbours, frame } = space.free, seen = new Set(starts), visits: CellVisit[] = [];
   const leg = new SegmentRegion(TOUCH).between(toVoxels(frame, from), toVoxels(frame, to));
   for (const cell of starts) {
     if (!leg.meets(cells, 6 * cell)) continue;
@@ -67,8 +67,8 @@ export function* followLeg(
   }
   let work = 0;
   for (const before of visits) {
-    const slot = FACE_STRIDE * before.cell;
-    for (let edge = faceStart[slot]; edge < faceStart[slot + 6]; edge++) {
+    const end = faceStart(lists, neighbours, before.cell, 6);
+    for (let edge = faceStart(lists, neighbours, before.cell, 0); edge < end; edge++) {
       if (++work % NEIGHBOURS_PER_SLICE === 0) yield;
       const cell = neighbours[edge];
       if (!leg.meets(cells, 6 * cell) || seen.has(cell)) continue;

@@ -1,6 +1,6 @@
 import { clamp, distance, type Point, pointOf } from "../../geometry/point.ts";
 import { BallRegion } from "../../geometry/regions.ts";
-import { FACE_STRIDE } from "../../graph/adjacency.ts";
+import { faceStart } from "../../graph/neighbour-lists.ts";
 import type { Sliced } from "../../support/sliced.ts";
 import type { End } from "../search/any-angle-search.ts";
 import { findRoute } from "../refine/find-route.ts";
@@ -21,14 +21,14 @@ export function* reachableFrom(
   { cells }: End,
   workspace: Workspace | null,
 ): Sliced<CellTest> {
-  const { components, faceStart, neighbours } = constraints.space;
+  const { components, lists, neighbours } = constraints.space;
   if (!constraints.isSlab) return (cell) => cells.some((own) => components[own] === components[cell]);
   const { pool } = workspace!;
   pool.clear();
   for (const cell of cells) pool.mark(cell);
   for (let node = 0, count = cells.length; node < count; node++) {
-    const slot = FACE_STRIDE * pool.cellOf[node];
-    for (let edge = faceStart[slot]; edge < faceStart[slot + 6]; edge++) {
+    const end = faceStart(lists, neighbours, pool.cellOf[node], 6);
+    for (let edge = faceStart(lists, neighbours, pool.cellOf[node], 0); edge < end; edge++) {
       const next = neighbours[edge];
       if (pool.find(next) === NO_NODE && constraints.allows(next)) pool.mark(next), count++;
     }

@@ -1,4 +1,4 @@
-import { FACE_STRIDE } from "../../graph/adjacency.ts";
+import { faceStart } from "../../graph/neighbour-lists.ts";
 import type { End } from "../search/any-angle-search.ts";
 import { NO_NODE, type NodePool } from "../search/node-pool.ts";
 import { PortalCrossing } from "../search/portal.ts";
@@ -56,9 +56,9 @@ export class BottleneckBound {
 
   #expand(cell: number): void {
     const pool = this.#pool, { open, states } = pool, crossing = this.#crossing, constraints = this.#constraints;
-    const { cells, faceStart, neighbours } = constraints.space;
-    for (let face = 0, slot = FACE_STRIDE * cell; face < 6; face++, slot++) {
-      for (let edge = faceStart[slot], end = faceStart[slot + 1]; edge < end; edge++) {
+    const { cells, lists, neighbours } = constraints.space;
+    for (let face = 0, edge = faceStart(lists, neighbours, cell, 0); face < 6; face++) {
+      for (const end = faceStart(lists, neighbours, cell, face + 1); edge < end; edge++) {
         const next = neighbours[edge], known = pool.find(next);
         if (known === NO_NODE ? !constraints.allows(next) : states[known] === CLOSED) continue;
         crossing.solve(cells, cell, next, face);

@@ -1,5 +1,5 @@
 import type { Point } from "../../geometry/point.ts";
-import { FACE_STRIDE } from "../../graph/adjacency.ts";
+import { faceStart } from "../../graph/neighbour-lists.ts";
 import type { End } from "../search/any-angle-search.ts";
 import type { Constraints } from "../search/constraints.ts";
 import { NO_NODE, type NodePool } from "../search/node-pool.ts";
@@ -85,9 +85,9 @@ export class PlaneBound {
   /** Says whether there was room for the neighbours' planes. */
   #expand(node: number): boolean {
     const pool = this.#pool, crossing = this.#crossing, constraints = this.#constraints, cell = pool.cellOf[node];
-    const { cells, faceStart, neighbours } = constraints.space, planes = this.#planes;
-    for (let face = 0, slot = FACE_STRIDE * cell; face < 6; face++, slot++) {
-      for (let edge = faceStart[slot], end = faceStart[slot + 1]; edge < end; edge++) {
+    const { cells, lists, neighbours } = constraints.space, planes = this.#planes;
+    for (let face = 0, edge = faceStart(lists, neighbours, cell, 0); face < 6; face++) {
+      for (const end = faceStart(lists, neighbours, cell, face + 1); edge < end; edge++) {
         const next = neighbours[edge], known = pool.find(next);
         this.work++;
         if (known === NO_NODE ? !constraints.allows(next) : this.#gainsNothing(known, node)) continue;

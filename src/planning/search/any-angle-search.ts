@@ -1,6 +1,6 @@
 import type { Boxes } from "../../geometry/boxes.ts";
 import { norm, type Point, pointOf } from "../../geometry/point.ts";
-import { FACE_STRIDE } from "../../graph/adjacency.ts";
+import { faceStart } from "../../graph/neighbour-lists.ts";
 import type { Sliced } from "../../support/sliced.ts";
 import { fromCentre, Guide } from "./guide.ts";
 import { COST, ENTRY_STRIDE, NO_NODE, type NodePool } from "./node-pool.ts";
@@ -183,13 +183,13 @@ export class AnyAngleSearch {
   /** Starts the node's leg in the best closed neighbour instead. Says whether it must wait in the open list again. */
   #reanchor(node: number): boolean {
     const pool = this.#pool, { entries, states, open } = pool, cell = pool.cellOf[node], crossing = this.#crossing;
-    const { cells, faceStart, neighbours } = this.#walker.constraints.space;
+    const { cells, lists, neighbours } = this.#walker.constraints.space;
     // The several nodes of one cell each keep their portal, or they would all become the same.
     const keptParent = this.#entryTolerance < Infinity ? pool.cellOf[pool.parents[node]] : -1;
     const beyondAim = this.#keepsToTube ? this.#tube.aim(crossing, this.#tube.positionOf(node)) : 0;
     let best = Infinity;
-    for (let face = 0, slot = FACE_STRIDE * cell; face < 6; face++, slot++) {
-      for (let edge = faceStart[slot], end = faceStart[slot + 1]; edge < end; edge++) {
+    for (let face = 0, edge = faceStart(lists, neighbours, cell, 0); face < 6; face++) {
+      for (const end = faceStart(lists, neighbours, cell, face + 1); edge < end; edge++) {
         const other = neighbours[edge];
         if (keptParent >= 0 && other !== keptParent) continue;
         for (let from = pool.find(other); from !== NO_NODE; from = pool.siblings[from]) {
@@ -215,7 +215,7 @@ export class AnyAngleSearch {
     const pool = this.#pool, { entries, states, open } = pool, crossing = this.#crossing;
     const { constraints } = this.#walker,
       { isSlab, climb } = constraints,
-      { cells, faceStart, neighbours } = constraints.space;
+      { cells, lists, neighbours } = constraints.space;
     const cell = pool.cellOf[node], anchor = pool.anchors[node], parentCell = pool.cellOf[pool.parents[node]];
     const hasOneEntry = this.#entryTolerance === Infinity, anchorCost = pool.costOf(anchor);
     const guide = this.#usesGuide ? this.#guide : null, built = guide ? constraints.space.builtCellOf(cell) : cell;
@@ -223,10 +223,11 @@ export class AnyAngleSearch {
     const fromHere = guide ? guide.fromCell(built) : 0, tube = this.#keepsToTube ? this.#tube : null;
     const skipsBack = this.#goalCells.length > 0;
     crossing.startAt(entries, ENTRY_STRIDE * anchor);
-    for (let face = 0, slot = FACE_STRIDE * cell; face < 6; face++, slot++) {
+    for (let face = 0; face < 6; face++) {
       const ahead = cells[6 * cell + face] - entries[ENTRY_STRIDE * anchor + (face < 3 ? face : face - 3)];
       const turnsBack = skipsBack && (face < 3 ? ahead > 0 : ahead < 0);
-      for (let edge = faceStart[slot], end = faceStart[slot + 1]; edge < end; edge++) {
+      const end = faceStart(lists, neighbours, cell, face + 1);
+      for (let edge = faceStart(lists, neighbours, cell, face); edge < end; edge++) {
         const next = neighbours[edge];
         if (next === parentCell) continue;
         let known = pool.find(next);

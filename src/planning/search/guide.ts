@@ -1,7 +1,7 @@
 import type { FreeSpace } from "../../airspace/free-space.ts";
 import type { Boxes } from "../../geometry/boxes.ts";
 import { norm, type Point } from "../../geometry/point.ts";
-import { FACE_STRIDE } from "../../graph/adjacency.ts";
+import { faceStart } from "../../graph/neighbour-lists.ts";
 import { LANDMARK_COUNT, type Landmarks, stepOf } from "../../graph/landmarks.ts";
 
 /** The most neighbours of the goal's cell that help to tell how far the goal is from each landmark. */
@@ -22,13 +22,13 @@ export class Guide {
 
   /** Turns to a goal in a cell. Says whether the landmarks can guide a search to it. */
   begin(space: FreeSpace, [x, y, z]: Point, cell: number): boolean {
-    const { landmarks, cells, faceStart, neighbours } = space;
+    const { landmarks, cells, lists, neighbours } = space;
     if (!landmarks) return false;
     this.#space = space;
     this.#landmarks = landmarks;
     this.#step = stepOf(landmarks);
-    const least = this.#least.fill(0), most = this.#most.fill(2 ** 16), first = faceStart[FACE_STRIDE * cell];
-    const end = Math.min(faceStart[FACE_STRIDE * cell + 6], first + MAX_NEIGHBOURS);
+    const least = this.#least.fill(0), most = this.#most.fill(2 ** 16), first = faceStart(lists, neighbours, cell, 0);
+    const end = Math.min(faceStart(lists, neighbours, cell, 6), first + MAX_NEIGHBOURS);
     // A large cell's own centre says little about a point in it.
     for (let edge = first; edge <= end; edge++) {
       const near = space.builtCellOf(edge < end ? neighbours[edge] : cell);

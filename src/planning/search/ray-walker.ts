@@ -1,5 +1,5 @@
 import type { Point } from "../../geometry/point.ts";
-import { FACE_STRIDE } from "../../graph/adjacency.ts";
+import { faceStart } from "../../graph/neighbour-lists.ts";
 import type { FreeSpace } from "../../airspace/free-space.ts";
 import { Constraints } from "./constraints.ts";
 
@@ -73,7 +73,7 @@ export class RayWalker {
    * A ray that takes more than `maxSteps` counts as blocked.
    */
   walk(cell: number, target: number, trail: number[] | null, maxSteps = MAX_STEPS): number {
-    const { cells, faceStart, neighbours } = this.constraints.space, ray = this.#ray;
+    const { cells, lists, neighbours } = this.constraints.space, ray = this.#ray;
     const x = ray[FROM], y = ray[FROM + 1], z = ray[FROM + 2];
     const dx = ray[TO] - x, dy = ray[TO + 1] - y, dz = ray[TO + 2] - z;
     const faceX = dx < 0 ? 0 : 3, faceY = dy < 0 ? 1 : 4, faceZ = dz < 0 ? 2 : 5;
@@ -94,8 +94,9 @@ export class RayWalker {
 
       // The usual case: the ray leaves through the inside of one portal. Whole numbers compare faster.
       if (t < 1) {
-        const lowU = Math.floor(u) | 0, lowV = Math.floor(v) | 0, slot = FACE_STRIDE * cell + face;
-        for (let edge = faceStart[slot], end = faceStart[slot + 1]; edge < end; edge++) {
+        const lowU = Math.floor(u) | 0, lowV = Math.floor(v) | 0;
+        const end = faceStart(lists, neighbours, cell, face + 1);
+        for (let edge = faceStart(lists, neighbours, cell, face); edge < end; edge++) {
           const next = neighbours[edge], box = 6 * next;
           if (cells[box + axisU] > lowU || cells[box + axisU + 3] <= lowU) continue;
           if (cells[box + axisV] > lowV || cells[box + axisV + 3] <= lowV) continue;
@@ -136,13 +137,13 @@ export class RayWalker {
 
   /** Searches the cells that touch the spot where the ray leaves `cell`, for one that takes it further. */
   #sidestep(cell: number, target: number, trail: number[] | null): number {
-    const { cells, faceStart, neighbours } = this.constraints.space, spot = this.#spot, around = this.#around;
+    const { cells, lists, neighbours } = this.constraints.space, spot = this.#spot, around = this.#around;
     around[0] = cell;
     for (let i = 0, count = 1; i < count; i++) {
       for (let face = 0; face < 6; face++) {
         if (Math.abs(cells[6 * around[i] + face] - spot[face % 3]) > NEAR) continue;
-        const slot = FACE_STRIDE * around[i] + face;
-        for (let edge = faceStart[slot]; edge < faceStart[slot + 1]; edge++) {
+        const end = faceStart(lists, neighbours, around[i], face + 1);
+        for (let edge = faceStart(lists, neighbours, around[i], face); edge < end; edge++) {
           const next = neighbours[edge];
           if (!this.#touchesSpot(next) || isAmong(next, around, count)) continue;
           if (!this.constraints.allows(next)) continue;

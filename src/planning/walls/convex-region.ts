@@ -1,6 +1,6 @@
 import type { Point } from "../../geometry/point.ts";
 import { BoxRegion } from "../../geometry/regions.ts";
-import { FACE_STRIDE } from "../../graph/adjacency.ts";
+import { faceStart } from "../../graph/neighbour-lists.ts";
 import { OpenList } from "../search/open-list.ts";
 import type { Constraints } from "../search/constraints.ts";
 import { Seed } from "./seed.ts";
@@ -52,7 +52,7 @@ export class ConvexRegion {
     const walls = this.#walls,
       nearest = this.#nearest,
       box = this.#box,
-      { cells, faceStart, neighbours } = constraints.space;
+      { cells, lists, neighbours } = constraints.space;
     this.#begin(constraints, points, reach);
     while (nearest.leastKey < this.reach) {
       const gap = nearest.leastKey, item = this.#listed[nearest.pop()];
@@ -65,12 +65,13 @@ export class ConvexRegion {
       }
       for (let i = 0; i < 6; i++) box[i] = cells[6 * item + i];
       if (this.#isHidden()) continue;
-      const place = walls.placeOf(item), slot = FACE_STRIDE * item;
+      const place = walls.placeOf(item);
       for (let wall = walls.startAt(place), end = walls.startAt(place + 1); wall < end; wall++) {
         this.#loadWall(wall);
         this.#list(~wall);
       }
-      for (let edge = faceStart[slot]; edge < faceStart[slot + 6]; edge++) {
+      const end = faceStart(lists, neighbours, item, 6);
+      for (let edge = faceStart(lists, neighbours, item, 0); edge < end; edge++) {
         this.#listCell(constraints, neighbours[edge]);
       }
     }

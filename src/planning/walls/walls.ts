@@ -1,4 +1,4 @@
-import { FACE_STRIDE } from "../../graph/adjacency.ts";
+import { faceStart } from "../../graph/neighbour-lists.ts";
 import type { Constraints } from "../search/constraints.ts";
 
 /** Walls that are remembered. Past this they are forgotten, and found again when needed. */
@@ -41,15 +41,17 @@ export class Walls {
   placeOf(cell: number): number {
     let place = this.#places.get(cell);
     if (place !== undefined) return place;
-    const { cells, faceStart, neighbours, frame } = this.#constraints.space, wall = this.#wall, covers = this.#covers;
+    const { cells, lists, neighbours, frame } = this.#constraints.space, wall = this.#wall, covers = this.#covers;
     for (let face = 0; face < 6; face++) {
-      const axis = face % 3, slot = FACE_STRIDE * cell + face;
+      const axis = face % 3, end = faceStart(lists, neighbours, cell, face + 1);
       if (!this.#withBounds && cells[6 * cell + face] === (face < 3 ? 0 : frame.size[axis])) continue;
       for (let i = 0; i < 6; i++) wall[i] = cells[6 * cell + i];
       wall[axis + 3] = (wall[axis] = face < 3 ? wall[face] - 1 : wall[face]) + 1;
       wall[FACE] = face;
       let count = 0;
-      for (let edge = faceStart[slot]; edge < faceStart[slot + 1]; edge++) covers[count++] = 6 * neighbours[edge];
+      for (let edge = faceStart(lists, neighbours, cell, face); edge < end; edge++) {
+        covers[count++] = 6 * neighbours[edge];
+      }
       this.#addUncovered(0, count);
     }
     this.#places.set(cell, place = this.#starts.push(this.#count) - 2);

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { FACE_STRIDE, findAdjacency, findComponents, findEdges } from "../../../src/graph/adjacency.ts";
+import { faceStart } from "../../../src/graph/neighbour-lists.ts";
+import { findAdjacency, findComponents, findEdges } from "../../../src/graph/adjacency.ts";
 import { BoxIndex } from "../../../src/graph/box-index.ts";
 import { summariseGraph } from "../../../src/graph/summary.ts";
 import {
@@ -94,11 +95,16 @@ testEveryGraph("the edges are all the pairs that share a face, in ascending orde
 
 testEveryGraph("adjacency lists the cells behind each face", ({ size, graph }) => {
   const cells = unpack(graph.freeCells), owners = Voxels.owners(size, cells);
-  const { faceStart, neighbours } = findAdjacency(graph.freeCells, undefined, 0);
+  const { lists, neighbours } = findAdjacency(graph.freeCells, undefined, 0);
   cells.forEach((box, cell) => {
     layersAround(box).forEach((layer, i) => {
-      const slot = FACE_STRIDE * cell + [0, 3, 1, 4, 2, 5][i];
-      const listed = [...neighbours.subarray(faceStart[slot], faceStart[slot + 1])];
+      const behind = [0, 3, 1, 4, 2, 5][i];
+      const listed = [
+        ...neighbours.subarray(
+          faceStart(lists, neighbours, cell, behind),
+          faceStart(lists, neighbours, cell, behind + 1),
+        ),
+      ];
       assert.deepEqual(listed.sort(), owners.valuesIn(layer).filter((owner) => owner >= 0).sort());
     });
   });

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import * as fc from "fast-check";
+import { faceStart } from "../../../../src/graph/neighbour-lists.ts";
 import { encodeGraph, saveGraph } from "../../../../src/graph/graph-file.ts";
 import { ServedGraph } from "../../../../src/server/threads/served-graph.ts";
 import { withFolder } from "../../../helpers/folder.ts";
@@ -43,13 +44,15 @@ Deno.test("the summary and the links, made without the paper's cells, agree with
         parts.forEach((part, cell) => part === joined && (parts[cell] = parts[a]));
       }
       return withServed(encodeGraph(graph), (served) => {
-        const { summary } = served, { faceStart, neighbours } = served.handOver().links;
+        const { summary } = served, { lists, neighbours } = served.handOver().links;
         assert.deepEqual(
           [summary.components, summary.freeCells, summary.edges, summary.visibleEdges],
           [new Set(parts).size, cells.length, graph.visible.length, graph.visible.filter(Boolean).length],
         );
         const pairs = search.flatMap((_, a) =>
-          [...neighbours.slice(faceStart[7 * a], faceStart[7 * a + 6]).sort()].filter((b) => a < b).map((b) => [a, b])
+          [...neighbours.slice(faceStart(lists, neighbours, a, 0), faceStart(lists, neighbours, a, 6)).sort()].filter((
+            b,
+          ) => a < b).map((b) => [a, b])
         );
         assert.deepEqual(pairs, facePairs(scene.size, search));
       }, 128);
