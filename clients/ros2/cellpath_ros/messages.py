@@ -25,7 +25,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from .frames import Vehicle
 from .pose import turn
 
-MOST_POSES, POSES_A_SECOND = 500, 5
+MOST_POSES, POSES_A_SECOND = 250, 5
 COLOURS = {
     "keep_outs": ColorRGBA(r=0.9, g=0.2, b=0.2, a=0.5),
     "sensed": ColorRGBA(r=1.0, g=0.7, b=0.1, a=0.8),

@@ -18,6 +18,8 @@ CHECK_EVERY_S = 0.1
 RETRY_AFTER_S = 0.5
 # A plan spends its budget on what is flown first, so the rest gains from another.
 IMPROVE_EVERY_S = 3
+# What a sensor sees eats into the margin without blocking the way. A new plan restores it.
+RESTORE_MARGIN_EVERY_S = 0.5
 STILL_SPEED = 0.2  # m/s
 YAW_RATE = 1.5  # rad/s
 # A holding vehicle that is this many radians from its heading was turned on purpose.
@@ -49,6 +51,8 @@ class Pilot:
     ) -> None:
         self._planner, self._settings, self._background = planner, settings, background
         self._fields = settings.trajectory_fields()
+        is_eroded = settings.use_cloud and settings.margin > 0
+        self._replan_every_s = RESTORE_MARGIN_EVERY_S if is_eroded else IMPROVE_EVERY_S
         self.status = Status(OK, "Waiting for a goal.")
         self.goal: Point | None = None
         self.yaw = 0.0
@@ -179,7 +183,7 @@ class Pilot:
                 self._stop()  # It is braking, and may now have to halt.
             elif blocked_at < math.inf or self.goal is not self._flown_goal:
                 self._join(playback, self.goal, is_optional=False)
-            elif min(self._now - self._planned_at, left) > IMPROVE_EVERY_S:
+            elif min(self._now - self._planned_at, left) > self._replan_every_s:
                 self._planned_at = self._now
                 self._join(playback, self.goal, is_optional=True)
 

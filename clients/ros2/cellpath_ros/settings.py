@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields
 
 from cellpath import Json
 
-MAY_BE_ZERO = {"min_range", "goal_height"}
+MAY_BE_ZERO = {"min_range", "goal_height", "margin"}
 # The node sets these itself, and a via would be flown to again after each new plan.
 OWN_FIELDS = {"start", "goal", "join", "via", "frame", "origin", "budgetMs"} | {
     *("maxSpeed", "maxAcceleration", "maxJerk", "maxClimbRate", "maxDescentRate")
@@ -26,6 +26,7 @@ class Settings:
     max_climb_rate: float = 1.5
     max_descent_rate: float = 1.0
     max_tracking_error: float = 0.5
+    margin: float = 0.5
     goal_height: float = 0.0
     request: str = "{}"
     use_cloud: bool = True
@@ -53,6 +54,7 @@ class Settings:
                 require(
                     is_list and {*map(type, value)} <= {str}, name, "a list of texts"
                 )
+        require(self.margin >= 0, "margin", "0 or more")
         require(bool(self.map_frame), "map_frame", "a frame's name")
         require(0 <= self.min_range < self.range, "min_range", "from 0 to under range")
         require(self.rate * self.timeout >= 2, "rate", "at least 2 / timeout")
@@ -64,7 +66,8 @@ class Settings:
         require(not own, "request", f"JSON without {', '.join(own)}")
 
     def plan_fields(self) -> Json:
-        return {**json.loads(self.request), "budgetMs": self.budget_ms}
+        fields = {"budgetMs": self.budget_ms, "margin": self.margin or None}
+        return {**fields, **json.loads(self.request)}
 
     def trajectory_fields(self) -> Json:
         return self.plan_fields() | {

@@ -18,6 +18,9 @@
     max_descent_rate: 1.0
     # How far the vehicle may be from its setpoint. It must be under the graph's clearance.
     max_tracking_error: 0.5
+    # Kept beyond the clearance where there is room. A route that grazes an obstacle is blocked, often
+    # too late to swerve, as soon as the sensor sees one more voxel of it.
+    margin: 0.5
     # For goals whose z is 0, as RViz's are. 0 keeps the vehicle's height.
     goal_height: 0.0
     # Further fields for every plan, as JSON. For example: '{"minZ": 1, "maxZ": 30}'

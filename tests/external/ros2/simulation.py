@@ -31,7 +31,7 @@ STEP_NS, STEP_S, STEPS_A_CLOUD = 50_000_000, 0.05, 4
 CLEARANCE, TRACKING_ERROR, MAX_SPEED, MAX_ACCELERATION = 1, 0.5, 3, 2.5
 START, GOAL = (3, 10, 3), (27, 10, 3)
 # Boxes, as their least and greatest corners. The first is on the map.
-MAPPED, UNMAPPED = ((8, 14, 0), (10, 20, 8)), ((17.1, 7.6, 0), (17.4, 12.4, 8))
+MAPPED, UNMAPPED = ((8, 14, 0), (10, 20, 8)), ((17, 7.5, 0), (19, 12.5, 8))
 
 # Neither the odometry's frame nor the sensor's is lined up with anything.
 ODOM_PLACE, ODOM_TURN = np.array([5, -3, 1]), Rotation.from_euler("z", 2)
@@ -250,6 +250,7 @@ class Simulation(Node):
     def scan(self):
         origin = self.position + self.attitude.apply(MOUNT_PLACE)
         lengths = ranges(origin, (self.attitude * MOUNT_TURN).apply(RAYS), self.boxes)
+        lengths += np.random.default_rng(self.steps).normal(0, 0.02, len(lengths))
         lengths[:20] = 0.15  # A propeller.
         returns = np.zeros(len(RAYS), RETURN)
         returns["x"], returns["y"], returns["z"] = RAYS.T * lengths

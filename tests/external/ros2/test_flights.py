@@ -92,6 +92,17 @@ class Flights(unittest.TestCase):
         self.assertTrue(any(gap(cube, UNMAPPED) < 0.5 for cube in cubes))
         self.assertLess(max(min(gap(c, box) for box in sim.boxes) for c in cubes), 0.5)
 
+    def test_a_keep_out_that_blocks_the_route_is_passed_without_stopping(self):
+        sim = self.begin(use_cloud=False)
+        sim.depart()
+        self.planner.put_obstacle("a", box={"min": UNMAPPED[0], "max": UNMAPPED[1]})
+        sim.run_for(0.5)
+        self.assertEqual(self.planner.blocked_at(sim.node.pilot.route, 0), math.inf)
+        self.assert_arrives()
+        self.assertGreater(gap(sim.track, UNMAPPED), CLEARANCE)
+        self.assert_setpoints_are_one_motion()
+        self.assertEqual([text for text in sim.said if "Stopping" in text], [])
+
     def test_stale_inputs_get_a_stop_and_fresh_ones_a_new_start(self):
         sim = self.begin(timeout=0.5)
         for part, switch in (("cloud", "has_lidar"), ("odometry", "has_odometry")):
