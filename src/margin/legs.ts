@@ -11,6 +11,9 @@ const MAX_SAMPLES = 8;
 /** A place that has this share of the margin is no narrow passage. */
 export const ROOMY = 0.97;
 
+/** Two places on a leg are one if they are no more than this share of the room apart. */
+const SAME_PLACE = 0.2;
+
 /** In a narrow passage, a leg may be off the middle by this share of the room. */
 const OFF_MIDDLE = 0.05;
 
@@ -26,6 +29,8 @@ export interface Probe {
   readonly point: Point;
   readonly gap: number;
   readonly wanted: number;
+  /** Once that has been asked. */
+  canGain?: boolean;
 }
 
 export interface Leg {
@@ -73,11 +78,14 @@ export class Legs {
   }
 
   /** Whether a place on a leg could have more room by moving sideways. */
-  canGain({ point, gap, wanted }: Omit<Probe, "share">, heading: Point): boolean {
+  *canGain(probe: Probe, heading: Point): Sliced<boolean> {
+    const { point, gap, wanted } = probe;
     if (gap >= wanted - TOUCH) return false;
+    if (probe.canGain !== undefined) return probe.canGain;
+    yield;
     if (gap < TOUCH) return true;
     const slack = Math.min((wanted - gap) / 2, OFF_MIDDLE * gap), reach = this.room.look(point, point, 2 * wanted);
-    return distance(point, this.room.pushed(point, heading, wanted, reach / 2)) > slack;
+    return probe.canGain = distance(point, this.room.pushed(point, heading, wanted, reach / 2)) > slack;
   }
 
   /** The stretches of a clear path that have less than a share of the margin, apart from those at a tight end. */
@@ -129,7 +137,7 @@ export class Legs {
       yield;
       if (kept < least) return null;
     }
-    return { isClear: true, kept, probes: probes.sort((a, b) => a.share - b.share) };
+    return { isClear: true, kept, probes: thinned(probes, length) };
   }
 
   /** Even steps, and the places where the leg leaves the surroundings of a tight end. */
@@ -144,6 +152,17 @@ export class Legs {
     }
     return shares.filter((share) => share > 0 && share < 1);
   }
+}
+
+/** In order, and of those that are close together only the one with the least room. */
+function thinned(probes: Probe[], length: number): Probe[] {
+  const kept: Probe[] = [];
+  for (const probe of probes.sort((a, b) => a.share - b.share)) {
+    const last = kept.at(-1);
+    if (!last || (probe.share - last.share) * length > SAME_PLACE * Math.min(probe.gap, last.gap)) kept.push(probe);
+    else if (probe.gap < last.gap) kept[kept.length - 1] = probe;
+  }
+  return kept;
 }
 
 /** How badly a path lacks its margin. */

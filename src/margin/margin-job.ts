@@ -182,8 +182,12 @@ export class MarginJob implements Job {
     const maker = this.#maker ??= this.#makerFor(kept);
     if (!this.#hasTriedPrevious) return yield* this.#followPrevious(maker, kept);
     if (this.#isStale) {
-      if (kept.shortfall === Infinity) this.#widenedCost = kept.source.cost;
-      yield* this.#keep(yield* maker.widen(kept.parts));
+      if (kept.shortfall === Infinity) {
+        this.#widenedCost = kept.source.cost;
+        // It is an answer for a deadline that comes first, and no more than that.
+        yield* this.#keep({ ...yield* maker.widen(kept.parts, "rough"), shortfall: Infinity });
+      }
+      yield* this.#keep(yield* maker.widen(this.#kept!.parts));
       return void (this.#isStale = false);
     }
     if (!shortest.stop && (!shortest.best || this.#candidates < FIRST_CANDIDATES * 2 ** this.#round)) {
@@ -240,7 +244,7 @@ export class MarginJob implements Job {
       yield;
     }
     this.#candidates++;
-    if (!this.#kept || this.#kept.shortfall === Infinity && this.#isStale) this.#adoptShortest();
+    if (!this.#kept || (this.#isStale && this.#kept.shortfall === Infinity)) this.#adoptShortest();
     if (!this.#kept) this.stop = shortest.stop;
   }
 

@@ -21,6 +21,9 @@ const LIFT = 1e-3;
 /** A wall lies ahead or behind if moving sideways gains less than this much from it for each step. */
 const LEAST_RATE = 0.2;
 
+/** The middle of any free voxel has more room than this. */
+const CORNER_GAP = 0.3;
+
 const MAX_SWEEPS = 8, MAX_LOOKS = 3;
 
 /** A start, via point or goal that lacks the margin. The path has it again at the distance `ramp`. */
@@ -98,7 +101,7 @@ export class Room {
       const aim = fixedAim ?? TURN_MARGINS * this.wantedAt(point);
       let from = point, reach = this.look(from, from, 2 * aim);
       if (this.gapAmongSeen(from) < TOUCH) from = this.#lifted(from), reach = this.look(from, from, 2 * aim);
-      point = this.pushed(from, heading, aim, reach / 2);
+      point = this.pushed(this.#outOfCorner(from, aim), heading, aim, reach / 2);
       // A short move uncovers no wall that matters.
       if (distance(from, point) < 0.1 * Math.min(aim, reach)) break;
     }
@@ -162,6 +165,11 @@ export class Room {
       if (gap < least) least = gap;
     }
     return least;
+  }
+
+  /** In a tight corner every step sideways may be towards some wall, so a point first moves any way that helps. */
+  #outOfCorner(point: Point, aim: number): Point {
+    return this.pushed(point, ZERO, Math.min(aim, CORNER_GAP), 2 * CORNER_GAP);
   }
 
   /** Moves a point a hair towards the free ones of the eight corners round it. */

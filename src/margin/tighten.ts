@@ -30,6 +30,8 @@ export class Tightener {
   readonly #legs: Legs;
   /** The neighbours that a turn had when nothing could be gained there. */
   readonly #tight = new WeakMap<Point, readonly Point[]>();
+  /** The same for when it could not be dropped. */
+  readonly #needed = new WeakMap<Point, readonly Point[]>();
 
   constructor(legs: Legs) {
     this.#legs = legs;
@@ -40,7 +42,7 @@ export class Tightener {
     const kept = [path[0]];
     for (const point of path.slice(1)) {
       kept.push(point);
-      while (kept.length > 2 && (yield* this.#canReplace(kept.slice(-3), [kept.at(-3)!, point]))) kept.splice(-2, 1);
+      while (kept.length > 2 && (yield* this.#canDrop(kept.slice(-3)))) kept.splice(-2, 1);
     }
     return kept.length < path.length ? kept : path;
   }
@@ -69,6 +71,14 @@ export class Tightener {
       yield;
     }
     return changes === 0 ? given : yield* this.dropTurns(path);
+  }
+
+  *#canDrop(bend: readonly Point[]): Sliced<boolean> {
+    const [before, turn, after] = bend, known = this.#needed.get(turn);
+    if (known?.[0] === before && known[2] === after) return false;
+    if (yield* this.#canReplace(bend, [before, after])) return true;
+    this.#needed.set(turn, bend);
+    return false;
   }
 
   /** The changes that begin at a turn. The path may change between two of them. */
@@ -107,8 +117,7 @@ export class Tightener {
       const leg = yield* legs.measureIfKeeps(stretch[i - 1], stretch[i], least);
       if (!leg) return false;
       for (const probe of leg.kept < 1 ? leg.probes : []) {
-        if (legs.canGain(probe, direction(stretch[i - 1], stretch[i]))) return false;
-        yield;
+        if (yield* legs.canGain(probe, direction(stretch[i - 1], stretch[i]))) return false;
       }
     }
     return true;

@@ -11,7 +11,7 @@ import { findDetour } from "./detour.ts";
 import { type Legs, type Narrows, shortfallOf } from "./legs.ts";
 import { Tightener } from "./tighten.ts";
 import type { Way } from "./way.ts";
-import { widen } from "./widen.ts";
+import { Widener } from "./widen.ts";
 
 /**
  * The nodes of each search for a way round one passage. Every other one goes backwards, which soon shows a goal that is
@@ -20,6 +20,8 @@ import { widen } from "./widen.ts";
 const EFFORTS = [600, 600, 4000, 4000, 16_000];
 
 export const MOST_TRIES = EFFORTS.length;
+
+const WIDENING_PASSES = { rough: 2, whole: 8 };
 
 /** Of heap, for the cube that a node has taken. */
 const BYTES_PER_NODE = 32;
@@ -33,12 +35,14 @@ export class WayMaker {
   readonly alternatives: Alternatives;
   /** Of the search under way. */
   #searchNodes = 0;
+  readonly #widener: Widener;
   readonly #tightener: Tightener;
   /** The narrowest places of all the ways that it has measured. */
   readonly #narrowPlaces: Point[] = [];
 
   constructor(legs: Legs) {
     this.legs = legs;
+    this.#widener = new Widener(legs);
     this.#tightener = new Tightener(legs);
     this.alternatives = new Alternatives(legs.room.margin);
   }
@@ -47,9 +51,15 @@ export class WayMaker {
     return BYTES_PER_NODE * this.#searchNodes + BYTES_PER_TURN * this.alternatives.turnCount;
   }
 
-  *widen(parts: Way["parts"]): Sliced<Way> {
+  /** Only a `rough` way, which takes a few passes and may have needless turns, can be had soon in a cluttered map. */
+  *widen(parts: Way["parts"], effort: "rough" | "whole" = "whole"): Sliced<Way> {
     const wider = [];
-    for (const part of parts) wider.push(yield* this.#tightener.dropTurns(yield* widen(this.legs, part)));
+    for (let part of parts) {
+      for (let passes = 0, last = null; part !== last && passes < WIDENING_PASSES[effort]; passes++) {
+        part = yield* this.#widener.pass(last = part);
+      }
+      wider.push(effort === "rough" ? part : yield* this.#tightener.dropTurns(part));
+    }
     return yield* this.#measure(wider);
   }
 
