@@ -10,7 +10,7 @@ import { sampleEnds } from "./sample-queries.ts";
 import type { Scheduler } from "../scheduling/scheduler.ts";
 
 /** Long enough for V8 to have optimised the hot paths. */
-const CUTTING_MS = 30, PLANNING_MS = 160, TRAJECTORIES_MS = 120;
+const CUTTING_MS = 30, PLANNING_MS = 160, MARGINS_MS = 60, TRAJECTORIES_MS = 120;
 /** A graph of thousands of cells has queries that uncompiled code would make late, so it gets longer, up to a limit. */
 const PLANNING_MS_PER_CELL = 0.1, MAX_PLANNING_MS = 480;
 const MAX_FENCES = 24, MAX_QUERIES = 400;
@@ -20,7 +20,7 @@ const SPREADS = [64, 256, 1024, Infinity, Infinity];
 
 /** Plans made-up queries, so that the first real one finds the code compiled. Outcomes come under the id -1. */
 export function warmUpPlanning(scheduler: Scheduler<unknown>, clock: () => number): void {
-  const random = new Random(1), speed = 20 * scheduler.airspace.graph.frame.resolution;
+  const random = new Random(1), { resolution } = scheduler.airspace.graph.frame, speed = 20 * resolution;
   const repeat = (ms: number, queryFor: (ends: Query, round: number) => Query): void => {
     for (let round = 0, until = clock() + ms; round < MAX_QUERIES && clock() < until; round++) {
       const ends = sampleEnds(scheduler.airspace.live, random, SPREADS[round % SPREADS.length]);
@@ -35,6 +35,7 @@ export function warmUpPlanning(scheduler: Scheduler<unknown>, clock: () => numbe
     if (round % 16 === 6) return { ...query, maxK: 3, maxGap: 0.1 };
     return { ...query, maxK: round % 32 < 4 ? 36 : round % 4 === 0 ? 6 : 1 };
   });
+  repeat(MARGINS_MS, (query) => ({ ...query, budgetMs: MARGINS_MS / 4, margin: 3 * resolution }));
   repeat(TRAJECTORIES_MS, (query, round): TrajectoryQuery => {
     const motion = { startVelocity: times([0.1, 0.1, 0], speed * (round % 2)), startAcceleration: ZERO };
     return { ...query, ...motion, budgetMs: TRAJECTORIES_MS / 3, maxSpeed: speed, maxAcceleration: speed };

@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import * as fc from "fast-check";
 import { Globe } from "../../../src/frames/georeference.ts";
 import { decodeGraph, encodeGraph, loadGraph, saveGraph } from "../../../src/graph/graph-file.ts";
+import { summariseGraph } from "../../../src/graph/summary.ts";
 import { verifyGraph } from "../../../src/graph/verify.ts";
 import { encodeMessagePack } from "../../../src/support/messagepack.ts";
 import { graphOf } from "../decomposition/scenes.ts";
@@ -179,4 +180,21 @@ Deno.test("a graph with a vertical clearance is written as format 4, lean or not
       assertRefused(bytes.with(at, bytes[at] ^ 1 << at % 8), /is damaged|is truncated|is not a cellpath graph|newer/);
     }
   }
+});
+
+Deno.test("a file of format 4 opens whole, with its vertical clearance, height limit, ground and zones", async () => {
+  const bytes = await Deno.readFile(new URL("../../fixtures/graphs/version-4.cellgraph", import.meta.url));
+  assert.equal(
+    createHash("sha256").update(bytes).digest("hex"),
+    "057539171265f98de61a4d87a808d3062d74688e0d440360284ab1d3148d2437",
+  );
+  const graph = decodeGraph(bytes, "version-4.cellgraph");
+  assert.deepEqual([graph.clearance, graph.verticalClearance, graph.maxHeight], [1.5, 0.5, 5]);
+  assert.deepEqual(graph.ground, { source: "surface", tile: 1, base: 0, step: 1 / 128, allowance: 0.25 });
+  assert.deepEqual([graph.groundHeights.length, ...graph.groundHeights.subarray(0, 2)], [2 * 12 * 8, 0, 128]);
+  assert.deepEqual(summariseGraph(graph).zones.used, [{ id: "school", name: "School", boxes: 1 }]);
+  assert.deepEqual(unpack(graph.zoneBoxes), [[8, 1, 0, 10, 3, 10]]);
+  assert.deepEqual(unpack(graph.occupiedBoxes), [[0, 0, 0, 12, 8, 1], [3, 4, 1, 4, 5, 3]]);
+  assert.equal(summariseGraph(graph).freeVoxels, 82);
+  assert.deepEqual(verifyGraph(graph).filter(({ holds }) => !holds), []);
 });
