@@ -1,5 +1,5 @@
 import { type Boxes, BoxList } from "../geometry/boxes.ts";
-import type { BitGrid } from "../grid/bit-grid.ts";
+import { BitGrid } from "../grid/bit-grid.ts";
 import { CellpathError } from "../support/errors.ts";
 import { runToEnd, type Sliced } from "../support/sliced.ts";
 import { sortSpatially } from "./box-index.ts";
@@ -8,6 +8,9 @@ import { sortSpatially } from "./box-index.ts";
 const MAX_BOXES = 2 ** 23;
 
 const BOXES_PER_SLICE = 32;
+
+/** So many are tested sooner than their tops are looked up. */
+const FEW_LAYERS = 2;
 
 export interface CoverOptions {
   /** Keeps P4: the voxels of this grid behind each face of a box are all alike. */
@@ -29,13 +32,24 @@ export function coverWithBoxes(taken: BitGrid, options: CoverOptions = {}): Boxe
 
 /** The same in slices, into a list, in the order found. */
 export function* addCover(taken: BitGrid, boxes: BoxList, options: CoverOptions = {}): Sliced<void> {
-  const [, sizeY, sizeZ] = taken.size, growth = new Growth(taken, options.uniformIn);
+  const [sizeX, sizeY, sizeZ] = taken.size, growth = new Growth(taken, options.uniformIn);
+  // Any box in a new one's way also crosses its lowest layer, so the boxes are set a layer at a time, from their footprints.
+  const footprints = new BitGrid([sizeX, sizeY, 1]), endingAt: number[][] = [];
   for (let z = 0; z < sizeZ; z++) {
     options.onShare?.(z / sizeZ);
+    for (let at = 0, ended = endingAt[z] ?? []; at < ended.length; at += 4) {
+      footprints.clearRectangle(ended[at], ended[at + 1], ended[at + 2], ended[at + 3]);
+    }
+    delete endingAt[z];
+    taken.addLayer(z, footprints);
     for (let y = 0; y < sizeY; y++) {
       for (let x = taken.nextClear(0, y, z); x >= 0; x = taken.nextClear(x, y, z)) {
         const box = growth.from(x, y, z);
-        taken.fill(x, y, z, box[3], box[4], box[5]);
+        taken.fill(x, y, z, box[3], box[4], z + 1);
+        if (box[5] > z + 1) {
+          footprints.fill(x, y, 0, box[3], box[4], 1);
+          (endingAt[box[5]] ??= []).push(x, y, box[3], box[4]);
+        }
         boxes.push(box);
         if (boxes.count % BOXES_PER_SLICE === 0) yield;
       }
@@ -54,6 +68,8 @@ export function refuseTooMany(boxes: BoxList): void {
 
 class Growth {
   readonly #taken: BitGrid;
+  /** Of the voxels that were taken at first. */
+  readonly #tops: Uint16Array;
   readonly #uniformIn: BitGrid | undefined;
   readonly #size: Int32Array;
   readonly #box = new Int32Array(6);
@@ -62,6 +78,7 @@ class Growth {
 
   constructor(taken: BitGrid, uniformIn: BitGrid | undefined) {
     this.#taken = taken;
+    this.#tops = taken.measureTops();
     this.#uniformIn = uniformIn;
     this.#size = Int32Array.from(taken.size);
   }
@@ -87,7 +104,7 @@ class Growth {
   #canGrow(axis: number, step: number): boolean {
     const box = this.#box, end = box[axis + 3] + step, grid = this.#uniformIn;
     if (end > this.#size[axis]) return false;
-    if (!isAll(this.#taken, 0, this.#slab(axis, box[axis + 3], end))) return false;
+    if (!this.#isClear(this.#slab(axis, box[axis + 3], end))) return false;
     if (!grid) return true;
     if (end < this.#size[axis] && !isUniform(grid, this.#slab(axis, end, end + 1))) return false;
     for (let face = 0; face < 6; face++) {
@@ -99,6 +116,15 @@ class Growth {
       if (!isUniform(grid, strip)) return false;
     }
     return true;
+  }
+
+  /** Outdoors most of a box is sky, which needs no look but in its lowest layer. The slab is changed. */
+  #isClear(slab: Int32Array): boolean {
+    if (slab[5] - slab[2] > FEW_LAYERS) {
+      const top = this.#taken.topOver(this.#tops, slab[0], slab[1], slab[3], slab[4]);
+      slab[5] = Math.min(slab[5], Math.max(top, slab[2] + 1));
+    }
+    return isAll(this.#taken, 0, slab);
   }
 
   /** The box's cross-section, from `low` to `high` along an axis. */

@@ -63,6 +63,24 @@ export class BitGrid {
     return true;
   }
 
+  /** For each word of a layer, the number of layers up to the last in which it has a set voxel. */
+  measureTops(): Uint16Array {
+    const words = this.#words, tops = new Uint16Array(this.#rowWords * this.#rows);
+    for (let z = 1, at = 0; z <= this.size[2]; z++) {
+      for (let i = 0; i < tops.length; i++) if (words[at++] !== 0) tops[i] = z;
+    }
+    return tops;
+  }
+
+  /** By `measureTops`: a layer from which up a rectangle is clear. */
+  topOver(tops: Uint16Array, x0: number, y0: number, x1: number, y1: number): number {
+    let top = 0;
+    for (let y = y0, row = y0 * this.#rowWords; y < y1; y++, row += this.#rowWords) {
+      for (let word = x0 >>> 5; word <= (x1 - 1) >>> 5; word++) top = Math.max(top, tops[row + word]);
+    }
+    return top;
+  }
+
   /** The first x from `x` on whose voxel in row (y, z) is clear, or -1. */
   nextClear(x: number, y: number, z: number): number {
     return this.#next(0, x, y, z);
@@ -99,6 +117,21 @@ export class BitGrid {
   copyFrom(other: BitGrid): this {
     this.#words.set(other.#words);
     return this;
+  }
+
+  /** In layer `z`, sets the voxels that are set in a grid with one layer of the same size. */
+  addLayer(z: number, layer: BitGrid): void {
+    const words = this.#words, added = layer.#words;
+    for (let i = 0, to = z * added.length; i < added.length; i++) words[to + i] |= added[i];
+  }
+
+  /** In the lowest layer, clears a rectangle that is not empty. */
+  clearRectangle(x0: number, y0: number, x1: number, y1: number): void {
+    const words = this.#words, first = x0 >>> 5, last = (x1 - 1) >>> 5;
+    for (let word = first; word <= last; word++) {
+      const mask = (word === first ? -1 << (x0 & 31) : -1) & (word === last ? -1 >>> (-x1 & 31) : -1);
+      for (let y = y0; y < y1; y++) words[y * this.#rowWords + word] &= ~mask;
+    }
   }
 
   /** In the lowest layer, sets the voxels of row `y` that are set in a row of a grid of the same width. */
