@@ -82,6 +82,16 @@ export function addScan(airspace, request) {
   return commit !== null;
 }
 
+/** Each cell's box with those of its neighbours in their order, which must not depend on how the cells came about. */
+export function linksOf(space) {
+  const { cells, lists, neighbours } = space, boxOf = (cell) => cells.subarray(6 * cell, 6 * cell + 6).join();
+  return cellsOf(space).map((cell) =>
+    [cell, ...neighbours.subarray(...[0, 6].map((face) => faceStart(lists, neighbours, cell, face)))].map(boxOf).join(
+      " ",
+    )
+  ).sort();
+}
+
 export function cellsOf(space) {
   const cells = [];
   space.forEachCell(new BoxRegion().around([0, 0, 0, ...space.frame.size], 0, 0), (cell) => void cells.push(cell));

@@ -5,12 +5,16 @@ import type { Sliced } from "../../support/sliced.ts";
 const BOXES_PER_SLICE = 1024;
 
 /** For each axis, the one that its planes are swept along. Pieces are shortest along y, so few overlap on it. */
-const SWEPT = [1, 0, 1];
+export const SWEPT = [1, 0, 1];
 
 /** Pairs of boxes that share a face. Each is two numbers: `8 × box + face` of the one, then that of the other. */
 export class Contacts {
-  faces = new Int32Array(4096);
+  faces: Int32Array<ArrayBuffer>;
   length = 0;
+
+  constructor(expected: number) {
+    this.faces = new Int32Array(2 * expected);
+  }
 
   add(below: number, above: number, axis: number): void {
     if (this.length === this.faces.length) this.faces = new Int32Array(this.faces.buffer.transfer(8 * this.length));
@@ -21,15 +25,18 @@ export class Contacts {
 
 /**
  * Finds the boxes that share a face with one of the first `newCount`. Boxes are sorted by the plane of each face, and
- * those that end on a plane are swept against those that begin on it, so the time is about linear.
+ * those that end on a plane are swept against those that begin on it, so the time is about linear. The
+ * contacts of one face come in the order of the other boxes' low corners: along the swept axis, and then across it.
  */
 export function* findContacts(boxes: Boxes, newCount: number): Sliced<Contacts> {
-  const count = boxes.length / 6, contacts = new Contacts(), all = new Int32Array(4 * count);
-  const [given, swept, ending, beginning] = [0, 1, 2, 3].map((i) => all.subarray(i * count, (i + 1) * count));
-  for (let box = 0; box < count; box++) given[box] = box;
+  const count = boxes.length / 6, contacts = new Contacts(8 * newCount), all = new Int32Array(5 * count);
+  const [byZ, byX, byY, ending, beginning] = [0, 1, 2, 3, 4].map((i) => all.subarray(i * count, (i + 1) * count));
   const { least, tally } = tallyFor(boxes);
-  for (const axis of [0, 2, 1]) {
-    if (axis !== 2) sortBy(boxes, SWEPT[axis], given, swept, least, tally);
+  sortBy(boxes, 2, inOrder(byY), byZ, least, tally);
+  sortBy(boxes, 0, byZ, byX, least, tally);
+  for (let axis = 0; axis < 3; axis++) {
+    const swept = axis === 1 ? byX : byY;
+    if (axis !== 1) sortBy(boxes, 1, axis === 0 ? byZ : byX, byY, least, tally);
     sortBy(boxes, axis + 3, swept, ending, least, tally);
     sortBy(boxes, axis, swept, beginning, least, tally);
     const sweep = new Sweep(boxes, newCount, axis, ending, beginning, contacts);
@@ -37,6 +44,11 @@ export function* findContacts(boxes: Boxes, newCount: number): Sliced<Contacts> 
   }
   release(all, tally);
   return contacts;
+}
+
+function inOrder(numbers: Int32Array): Int32Array {
+  for (let i = 0; i < numbers.length; i++) numbers[i] = i;
+  return numbers;
 }
 
 /** Room to count the boxes at each coordinate that occurs. */

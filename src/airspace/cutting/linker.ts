@@ -11,15 +11,12 @@ import {
 import { release } from "../../support/release.ts";
 import type { Sliced } from "../../support/sliced.ts";
 import type { FreeSpace } from "../free-space.ts";
-import { type Contacts, findContacts } from "./contacts.ts";
+import { type Contacts, findContacts, SWEPT } from "./contacts.ts";
 
 const CELLS_PER_SLICE = 256;
 
 /** New cells are linked in batches of about this many cells, new and old, which bounds the memory that it takes. */
 const BATCH_CELLS = 8192;
-
-/** A face with more neighbours is not sorted by insertion. */
-const MOST_INSERTED = 24;
 
 /** Of the neighbours' array, after its lists have been packed. */
 const LEAST_FREE_SHARE = 0.01;
@@ -119,48 +116,57 @@ export class Linker {
   }
 
   #addGained(batch: readonly number[], first: number, ends: Int32Array, gained: Uint32Array): void {
-    const space = this.#space, { lists } = space, marks = this.#marks, starts = this.#starts;
+    const space = this.#space, { lists, cellCount } = space, marks = this.#marks, starts = this.#starts;
     for (let i = first, end = Math.min(first + CELLS_PER_SLICE, batch.length); i < end; i++) {
-      const cell = batch[i], count = ends[8 * i + 6] - ends[8 * i];
+      const cell = batch[i], from = ends[8 * i], count = ends[8 * i + 6] - from;
       marks[cell] &= PATCHED;
       if (count === 0) continue;
       if (marks[cell] === 0) marks[cell] = PATCHED, this.#patch.push(cell);
-      const needed = listLength(count + neighbourCount(lists, cell));
+      const oldCount = neighbourCount(lists, cell), needed = listLength(count + oldCount);
       if (this.used + needed > space.neighbours.length) this.#makeRoom(needed);
-      const { neighbours } = space;
-      let used = this.used, edge = faceStart(lists, neighbours, cell, 0), next = ends[8 * i];
-      for (let face = 0; face < 6; face++) {
-        const start = starts[face] = used;
-        for (const last = faceStart(lists, neighbours, cell, face + 1); edge < last; edge++) {
-          neighbours[used++] = neighbours[edge];
-        }
-        const sorted = used;
-        for (const last = ends[8 * i + face + 1]; next < last; next++) neighbours[used++] = gained[next];
-        if (used > sorted && used > start + 1) this.#sort(start, sorted, used);
+      const { neighbours } = space, { used } = this;
+      if (oldCount > 0) this.#merge(cell, ends, 8 * i, gained);
+      else {
+        for (let k = 0; k < count; k++) neighbours[used + k] = gained[from + k];
+        for (let face = 0; face <= 6; face++) starts[face] = used + ends[8 * i + face] - from;
       }
-      starts[6] = used;
+      if (cell < cellCount) this.#sortFaces();
       setList(lists, neighbours, cell, starts);
       this.used = listEnd(lists, cell);
     }
   }
 
-  /** Neighbours are in an order that follows from the boxes alone, so a search does not depend on what came and went. */
-  #sort(start: number, sorted: number, end: number): void {
-    const { neighbours } = this.#space;
-    if (end - sorted > MOST_INSERTED) return void neighbours.subarray(start, end).sort((a, b) => this.#compare(a, b));
-    for (let next = sorted; next < end; next++) {
-      const cell = neighbours[next];
-      let at = next;
-      for (; at > start && this.#compare(neighbours[at - 1], cell) > 0; at--) neighbours[at] = neighbours[at - 1];
-      neighbours[at] = cell;
+  /** Writes a cell's old and gained neighbours at the end of the list. Both come in order. */
+  #merge(cell: number, ends: Int32Array, at: number, gained: Uint32Array): void {
+    const { lists, neighbours } = this.#space, starts = this.#starts;
+    let used = this.used, edge = faceStart(lists, neighbours, cell, 0), next = ends[at];
+    for (let face = 0; face < 6; face++) {
+      starts[face] = used;
+      const lastOld = faceStart(lists, neighbours, cell, face + 1);
+      for (const last = ends[at + face + 1]; next < last; neighbours[used++] = gained[next++]) {
+        while (edge < lastOld && this.#compare(face, neighbours[edge], gained[next]) < 0) {
+          neighbours[used++] = neighbours[edge++];
+        }
+      }
+      while (edge < lastOld) neighbours[used++] = neighbours[edge++];
+    }
+    starts[6] = used;
+  }
+
+  /** The graph's own cells list each other first and by number, as in a fresh graph. */
+  #sortFaces(): void {
+    const { neighbours, cellCount } = this.#space, starts = this.#starts;
+    for (let face = 0; face < 6; face++) {
+      if (starts[face + 1] - starts[face] < 2) continue;
+      neighbours.subarray(starts[face], starts[face + 1])
+        .sort((a, b) => a < cellCount || b < cellCount ? a - b : this.#compare(face, a, b));
     }
   }
 
-  /** The graph's own cells come first, by number as in a fresh graph, and then pieces by their low corners. */
-  #compare(a: number, b: number): number {
-    const { cells, cellCount } = this.#space;
-    if (a < cellCount || b < cellCount) return a - b;
-    return cells[6 * a + 1] - cells[6 * b + 1] || cells[6 * a] - cells[6 * b] || cells[6 * a + 2] - cells[6 * b + 2];
+  /** The order of `findContacts`. It follows from the boxes alone, so a search does not depend on what came and went. */
+  #compare(face: number, a: number, b: number): number {
+    const { cells } = this.#space, axis = face % 3, u = SWEPT[axis], v = 3 - axis - u;
+    return cells[6 * a + u] - cells[6 * b + u] || cells[6 * a + v] - cells[6 * b + v];
   }
 
   /** Squeezes out the lists that have moved or ended. The array grows only if that would soon be due again. */

@@ -29,7 +29,8 @@ export class DepthImage {
   /** How far behind a voxel's centre the nearest return in or beside its direction is. */
   roomBehind(x: number, y: number, z: number): number {
     const distance = norm(x, y, z), major = Math.max(Math.abs(x), Math.abs(y), Math.abs(z));
-    if (major === 0) return Infinity;
+    // The sensor is in it.
+    if (major <= 0.5) return Infinity;
     const axis = major === Math.abs(x) ? 0 : major === Math.abs(y) ? 1 : 2;
     const face = 2 * axis + ((axis === 0 ? x : axis === 1 ? y : z) > 0 ? 1 : 0);
     const u = (axis === 0 ? y : axis === 1 ? z : x) / major, v = (axis === 0 ? z : axis === 1 ? x : y) / major;
@@ -66,5 +67,5 @@ export class DepthImage {
 }
 
 function pixelOf(slope: number): number {
-  return Math.min(Math.max((slope + EXTENT) * PIXELS_PER_SLOPE, 0), SIDE - 1) | 0;
+  return Math.min(Math.max((slope + EXTENT) * PIXELS_PER_SLOPE | 0, 0), SIDE - 1);
 }

@@ -6,7 +6,10 @@ import { type Block, type Blocks, rowOf } from "./blocks.ts";
 import type { Scan } from "./scan.ts";
 
 /** In voxels: how far a ray clears. With `FRACTION` bits after the point, the walk's coordinates then fit 30 bits. */
-const LONGEST_WALK = 1024, FRACTION = 18, ONE = 2 ** FRACTION;
+const LONGEST_WALK = 1024, FRACTION = 18, ONE = 2 ** FRACTION, IN_BLOCK = FRACTION + BLOCK_SHIFT;
+
+/** A cube of eight blocks a side, which wraps around. */
+const CACHED_BLOCKS = 512;
 
 const POINTS_PER_SLICE = 2048, RAYS_PER_SLICE = 256;
 
@@ -16,7 +19,7 @@ const discarded: Bits = new Int32Array(BLOCK_ROWS);
 /** A scan's rays, in the map's axes and in voxels. */
 export class Rays {
   readonly sensor: Point;
-  readonly range: number;
+  readonly range: number = NaN;
   readonly count: number;
   /** Of the ray that was read last. */
   x = NaN;
@@ -25,7 +28,7 @@ export class Rays {
   length = NaN;
   readonly #points: Float32Array;
   readonly #matrix: Float64Array;
-  readonly #minRange: number;
+  readonly #minRange: number = NaN;
 
   constructor({ sensor, points, rotation, range, minRange }: Scan, frame: GridFrame) {
     this.sensor = toVoxels(frame, sensor);
@@ -74,6 +77,11 @@ export class RayCaster {
   readonly #sensor: Float64Array;
   /** A corner of a block, below every voxel that a walk can reach. */
   readonly #base: Int32Array;
+  /** The sensor, from there. */
+  readonly #start: Float64Array;
+  readonly #isSensorInside: boolean;
+  readonly #cachedKeys = new Int32Array(CACHED_BLOCKS).fill(-1);
+  readonly #cachedBits: Bits[] = new Array(CACHED_BLOCKS).fill(discarded);
   /** A bit for each ray. Of those that end in one voxel, only the first is walked. */
   readonly #isWalked: Int32Array;
   #isOutOfRoom = false;
@@ -85,6 +93,8 @@ export class RayCaster {
     this.#bounds = Float64Array.of(...sensor.map((at, axis) => -margin[axis] - at), ...highs);
     this.#sensor = Float64Array.from(sensor);
     this.#base = Int32Array.from(sensor, (at) => (Math.floor(at) - LONGEST_WALK - 1) & -BLOCK_SIDE);
+    this.#start = Float64Array.from(sensor, (at, axis) => at - this.#base[axis]);
+    this.#isSensorInside = this.#bounds.every((bound, i) => i < 3 ? bound <= 0 : bound > 0);
     this.#isWalked = new Int32Array((rays.count + 31) >> 5);
   }
 
@@ -128,27 +138,30 @@ export class RayCaster {
   }
 
   #pass(first: number, end: number): void {
-    const rays = this.#rays, bounds = this.#bounds, sensor = this.#sensor, base = this.#base;
-    const longest = Math.min(rays.range, LONGEST_WALK);
+    const rays = this.#rays, bounds = this.#bounds, isWalked = this.#isWalked, start = this.#start;
+    const longest = Math.min(rays.range, LONGEST_WALK), isInside = this.#isSensorInside;
     for (let ray = first; ray < end; ray++) {
-      if ((this.#isWalked[ray >> 5] >> ray & 1) === 0) continue;
+      if ((isWalked[ray >> 5] >> ray & 1) === 0) continue;
       rays.read(ray);
       // Each step goes one voxel along the ray's main axis, so a voxel that it only clips may stay unmarked.
-      const major = Math.max(Math.abs(rays.x), Math.abs(rays.y), Math.abs(rays.z));
-      const dx = rays.x / major, dy = rays.y / major, dz = rays.z / major;
-      let enter = 0, leave = major * Math.min(1, longest / rays.length);
-      for (let axis = 0; axis < 3; axis++) {
-        const step = axis === 0 ? dx : axis === 1 ? dy : dz, low = bounds[axis], high = bounds[axis + 3];
-        if (low <= 0 && high > 0 && low <= leave * step && high > leave * step) continue;
-        enter = Math.max(enter, (step > 0 ? low : high) / step);
-        leave = step === 0 ? -1 : Math.min(leave, (step > 0 ? high : low) / step);
+      const major = greater(Math.abs(rays.x), greater(Math.abs(rays.y), Math.abs(rays.z))), scale = 1 / major;
+      const dx = rays.x * scale, dy = rays.y * scale, dz = rays.z * scale;
+      const perX = 1 / Math.abs(dx), perY = 1 / Math.abs(dy), perZ = 1 / Math.abs(dz);
+      // Where it leaves the bounds and where it enters them. No number, from 0 times infinity, limits neither.
+      let leave = rays.length > longest ? major * longest / rays.length : major, enter = 0;
+      leave = lesser((dx < 0 ? -bounds[0] : bounds[3]) * perX, leave);
+      leave = lesser((dy < 0 ? -bounds[1] : bounds[4]) * perY, leave);
+      leave = lesser((dz < 0 ? -bounds[2] : bounds[5]) * perZ, leave);
+      if (!isInside) {
+        enter = greater((dx < 0 ? -bounds[3] : bounds[0]) * perX, enter);
+        enter = greater((dy < 0 ? -bounds[4] : bounds[1]) * perY, enter);
+        enter = Math.ceil(greater((dz < 0 ? -bounds[5] : bounds[2]) * perZ, enter));
       }
-      enter = Math.ceil(enter);
       if (!(enter < leave)) continue;
       this.#walk(
-        (sensor[0] - base[0] + enter * dx) * ONE | 0,
-        (sensor[1] - base[1] + enter * dy) * ONE | 0,
-        (sensor[2] - base[2] + enter * dz) * ONE | 0,
+        (start[0] + enter * dx) * ONE | 0,
+        (start[1] + enter * dy) * ONE | 0,
+        (start[2] + enter * dz) * ONE | 0,
         dx * ONE | 0,
         dy * ONE | 0,
         dz * ONE | 0,
@@ -159,14 +172,16 @@ export class RayCaster {
 
   /** In fixed point, from `#base`. */
   #walk(x: number, y: number, z: number, dx: number, dy: number, dz: number, steps: number): void {
-    const base = this.#base;
+    const cachedKeys = this.#cachedKeys, cachedBits = this.#cachedBits;
     while (steps > 0) {
-      const bits = this.#passesAt(base[0] + (x >> FRACTION), base[1] + (y >> FRACTION), base[2] + (z >> FRACTION));
-      const firstX = x, firstY = y, firstZ = z;
+      const key = x >> IN_BLOCK | y >> IN_BLOCK << 8 | z >> IN_BLOCK << 16;
+      const slot = key & 7 | key >> 5 & 0x38 | key >> 10 & 0x1c0;
+      if (cachedKeys[slot] !== key) cachedKeys[slot] = key, cachedBits[slot] = this.#passesAt(x, y, z);
+      const bits = cachedBits[slot], firstX = x, firstY = y, firstZ = z;
       do {
         bits[z >> FRACTION - 5 & 0x3e0 | y >> FRACTION & 31] |= 1 << (x >> FRACTION);
-        x = x + dx | 0, y = y + dy | 0, z = z + dz | 0;
-      } while (--steps > 0 && ((x ^ firstX) | (y ^ firstY) | (z ^ firstZ)) >> FRACTION + BLOCK_SHIFT === 0);
+        x = x + dx | 0, y = y + dy | 0, z = z + dz | 0, steps = steps - 1 | 0;
+      } while (steps > 0 && ((x ^ firstX) | (y ^ firstY) | (z ^ firstZ)) >> IN_BLOCK === 0);
     }
   }
 
@@ -176,7 +191,8 @@ export class RayCaster {
     return block.hit;
   }
 
-  #passesAt(x: number, y: number, z: number): Bits {
+  #passesAt(...fixed: number[]): Bits {
+    const [x, y, z] = fixed.map((at, axis) => this.#base[axis] + (at >> FRACTION));
     const passed = this.#blocks.find(x, y, z)?.passed;
     if (passed || this.#isOutOfRoom) return passed ?? discarded;
     const bits = this.#blocks.takeIfRoom();
@@ -185,4 +201,13 @@ export class RayCaster {
     if (!block.hit) this.marked.push(block);
     return block.passed = bits;
   }
+}
+
+/** Quicker than `Math.min` and `Math.max`. If the first is no number, they give the second. */
+function lesser(a: number, b: number): number {
+  return a < b ? a : b;
+}
+
+function greater(a: number, b: number): number {
+  return a > b ? a : b;
 }

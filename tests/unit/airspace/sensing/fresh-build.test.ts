@@ -11,6 +11,7 @@ import {
   buildOf,
   changeKeepOuts,
   freeVoxelsOf,
+  linksOf,
   scanOf,
   sensedVoxelsOf,
   sphereOfRays,
@@ -90,6 +91,18 @@ Deno.test("as scans add and free voxels among keep-outs and in a fence, the cell
     }
   }
   assert.ok(freed > 10, `${freed}`);
+});
+
+Deno.test("cells and the order of their neighbours are the same whether returns came in one scan or in many", () => {
+  const random = new Random(7), world = wideWorld(random), graph = buildOf(world, { clearance: 0.1 });
+  const [stepwise, atOnce] = [airspaceOf(graph), airspaceOf(graph)], sensor = anySensor(world, random), voxels = [];
+  for (let step = 0; step < 6; step++) {
+    voxels.push(...Array.from({ length: 25 }, () => anyVoxel(world, random)));
+    addScan(stepwise, scanOf(world, sensor, voxels));
+  }
+  addScan(atOnce, scanOf(world, sensor, voxels));
+  assert.ok(atOnce.live.pieceCount > 300);
+  assert.deepEqual(linksOf(stepwise.live), linksOf(atOnce.live));
 });
 
 Deno.test("a return blocks the voxels within the clearance of it, from outside the map and across blocks too", () => {
