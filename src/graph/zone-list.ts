@@ -13,6 +13,8 @@ export interface ZoneCounts {
   readonly exempt: readonly string[];
   /** Those in which the file says that flight is free. */
   readonly unrestricted: number;
+  /** Those that are only points or open lines, if there are any. */
+  readonly withoutArea?: number;
 }
 
 export interface ZoneList extends ZoneCounts {
@@ -30,10 +32,11 @@ export const ZoneListSchema: v.GenericSchema<ZoneList> = v.object({
   outside: count,
   exempt: v.array(v.string()),
   unrestricted: count,
+  withoutArea: v.optional(count),
 });
 
-export function encodeZoneList({ read, used, outside, exempt, unrestricted }: ZoneList): Uint8Array {
-  return new TextEncoder().encode(JSON.stringify({ read, used, outside, exempt, unrestricted }));
+export function encodeZoneList({ read, used, outside, exempt, unrestricted, withoutArea }: ZoneList): Uint8Array {
+  return new TextEncoder().encode(JSON.stringify({ read, used, outside, exempt, unrestricted, withoutArea }));
 }
 
 /** Undefined for a graph that was built with no zones, or whose list is unsound. */
@@ -63,5 +66,6 @@ export function describeZones(zones: ZoneCounts & { readonly used: readonly { re
     `${grouped(zones.outside)} outside the map`,
     named(zones.exempt, "exempt"),
     ...zones.unrestricted > 0 ? [`${grouped(zones.unrestricted)} with no restriction`] : [],
+    ...zones.withoutArea ? [`${grouped(zones.withoutArea)} with no area`] : [],
   ].join(", ");
 }

@@ -34,13 +34,14 @@ export interface Placement extends ZoneCounts {
 const MAX_NAMED = 5;
 
 /**
- * Each zone is one of four: unrestricted, exempt, outside the map, or used. Doubts are told only of zones near the map.
+ * Each zone is counted once: as exempt, unrestricted, without an area, outside the map, or used. Doubts are told only of
+ * zones near the map.
  *
  * @throws CellpathError `no_georeference`, or `invalid_map` for a file whose latitudes and longitudes are swapped.
  */
 export function placeZones(set: ZoneSet, map: ZoneMap, warn: (text: string) => void): Placement {
   const placer = new Placer(set, map), used: PlacedZone[] = [], exempt: string[] = [];
-  let read = 0, unrestricted = 0;
+  let read = 0, unrestricted = 0, withoutArea = 0;
   for (const file of set.files) {
     const doubts = new Map<string, string[]>(), swapped: string[] = [];
     let isAnyNear = false;
@@ -55,6 +56,7 @@ export function placeZones(set: ZoneSet, map: ZoneMap, warn: (text: string) => v
       }
       const placed = placer.place(zone);
       if (placed.volumes.length > 0) used.push({ id, name, volumes: placed.volumes });
+      if (zone.volumes.length === 0) withoutArea++;
       if (placed.isNear) isAnyNear = true;
       else if (zone.volumes.some(({ area }) => placer.isNear(mirrored(area)))) swapped.push(id);
       for (const doubt of placed.doubts) (doubts.get(doubt) ?? doubts.set(doubt, []).get(doubt)!).push(id);
@@ -63,9 +65,11 @@ export function placeZones(set: ZoneSet, map: ZoneMap, warn: (text: string) => v
     if (swapped.length > 0) doubts.set("outside the map, but on it if latitude and longitude are swapped.", swapped);
     for (const warning of file.warnings) warn(`${file.label}: ${warning}`);
     for (const [doubt, ids] of doubts) warn(`${file.label}, ${listZones(ids)}: ${doubt}`);
-    if (!isAnyNear) warn(`No zone of ${file.label} is on this map. Check that both are of the same place.`);
+    if (file.zones.length === 0) warn(`${file.label} has no zones.`);
+    else if (!isAnyNear) warn(`No zone of ${file.label} is on this map. Check that both are of the same place.`);
   }
-  return { read, used, outside: read - used.length - exempt.length - unrestricted, exempt, unrestricted };
+  const outside = read - used.length - exempt.length - unrestricted - withoutArea;
+  return { read, used, outside, exempt, unrestricted, ...withoutArea > 0 && { withoutArea } };
 }
 
 class Placer {

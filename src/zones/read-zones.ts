@@ -27,13 +27,14 @@ export function readZoneBytes(path: string): Promise<Uint8Array> {
   return readWholeFile(path, MAX_JSON_MB * 2 ** 20, "Export a smaller area.");
 }
 
-/** Whether a file is meant as zones. One that is not valid JSON is not. */
+/** Whether a file is meant as zones, though it may not be valid. */
 export function isZoneFile(bytes: Uint8Array): boolean {
   if (isZip(bytes) || isXml(bytes)) return true;
+  const text = decodeText(bytes);
   try {
-    return holdsZones(JSON.parse(decodeText(bytes)));
+    return holdsZones(JSON.parse(text));
   } catch {
-    return false;
+    return /"(features|geometry|coordinates)"\s*:/.test(text);
   }
 }
 

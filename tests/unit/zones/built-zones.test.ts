@@ -52,6 +52,16 @@ Deno.test("zones that are added to a graph give the cells of one that was built 
   assert.equal(new Planner(added).validate([[10, 7, 9]]).keepOut, "MORE");
 });
 
+Deno.test("a scan that sees through a zone in unknown space does not open it", () => {
+  const unknownBoxes = Uint16Array.of(30, 0, 1, 70, 60, 30);
+  const planner = new Planner(withZones({ ...plain, unknownBoxes }, placement, true)), points = [];
+  for (let y = -12; y <= 12; y += 0.25) for (let z = -12; z <= 12; z += 0.25) points.push(60, y, z);
+  assert.ok(!planner.validate([[38, 30, 15]]).valid);
+  planner.addScan({ sensor: [10, 30, 15], points, range: 55, openUnknown: true });
+  assert.ok(planner.validate([[38, 30, 15]]).valid);
+  for (const x of [43.5, 50, 56.5]) assert.equal(planner.validate([[x, 30, 15]]).keepOut, "TALL");
+});
+
 Deno.test("a file whose zones disagree with its list or its cells is refused", () => {
   const { zoneList, zoneBoxes } = built;
   for (

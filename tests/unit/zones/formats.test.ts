@@ -144,6 +144,8 @@ Deno.test("a file gives the same zones however it was saved", async () => {
     Buffer.from(plain, "latin1"),
   ]);
   saved.push(
+    Buffer.from(text.replace("UTF-8", "macintosh").replace("ü", "\x9f"), "latin1"),
+    Buffer.concat([Buffer.from(text), Buffer.from("<!-- \xe9 -->", "latin1")]),
     text.replaceAll(",", " , "),
     text.replace(/<(\/?)(?=\w)/g, "<$1kml:").replace("xmlns", "xmlns:kml"),
     text.replace(/ xmlns=".*?"/, ""),

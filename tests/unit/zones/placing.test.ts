@@ -198,7 +198,7 @@ Deno.test("a zone beside or above the map counts only if its clearance reaches i
 
 Deno.test("every zone is counted once, and doubts are told only of those on the map", async () => {
   const here = polygon([rectangle(2, 2, 9, 9)]), far = polygon([rectangle(2000, 2, 2009, 9)]);
-  const { read, used, outside, exempt, unrestricted, warnings } = await place(
+  const { read, used, outside, exempt, unrestricted, withoutArea, warnings } = await place(
     collection(
       feature("odd", here, { type: "ADVISORY" }),
       feature("far", far, { type: "ADVISORY" }),
@@ -210,7 +210,7 @@ Deno.test("every zone is counted once, and doubts are told only of those on the 
     mapOf(),
     ["mine"],
   );
-  assert.deepEqual([read, used.length, outside, exempt, unrestricted], [6, 1, 3, ["mine"], 1]);
+  assert.deepEqual([read, used.length, outside, exempt, unrestricted, withoutArea], [6, 1, 1, ["mine"], 1, 2]);
   assert.match(
     warnings,
     /zone "odd": the restriction.*\n.*zone "wire": points and open lines.*\n.*zone "blank": no shape/,

@@ -106,7 +106,7 @@ Deno.test("airspace zones are never read as footprints", async () => {
   ];
   for (const zone of zones) {
     const bytes = file([feature({ height: 5, note: "x".repeat(70_000) }), zone]);
-    await assertRefused(() => read(bytes, DEFAULT), "invalid_map", /airspace zones.*features\[1\].*--obstacles/);
+    await assertRefused(() => read(bytes, DEFAULT), "invalid_map", /airspace zones.*features\[1\].*--zones/);
   }
   assert.equal((await read(street({ building: "yes", height: 5, upper_limit: 6 }), LOCAL)).bounds.max[2], 5);
 });
