@@ -16,7 +16,7 @@ const MB = 2 ** 20;
 
 // Resident memory, measured on x86-64 with `deno task memory` and rounded up.
 /** Deno's own pages, three threads' heaps and compiled code, and a full queue. It varies with the compiler's timing. */
-const SERVICE_MB = { tuned: 92, untuned: 111 };
+const SERVICE_MB = { tuned: 93, untuned: 111 };
 /** What the largest body of pieces takes beyond one that every budget reads. */
 const LARGE_BODY_MB = 4;
 /** A copy of more of the paper's cells would take too much from the methods that use them. */
@@ -30,8 +30,8 @@ const OPTIMISER_MB = 1.5;
 
 /** A box, and its share of an index. */
 const BOX_BYTES = 12, INDEXED_BOX_BYTES = 16;
-/** A search cell's indexed box, list, component and two marks for cutting, and one of its neighbours. */
-const BYTES_PER_CELL = INDEXED_BOX_BYTES + 4 * LIST_STRIDE + 4 + 2, BYTES_PER_NEIGHBOUR = 4;
+/** A search cell's indexed box, list and component, and one of its neighbours. Marks are backed only near a cut. */
+const BYTES_PER_CELL = INDEXED_BOX_BYTES + 4 * LIST_STRIDE + 4, BYTES_PER_NEIGHBOUR = 4;
 /** A spare cell's share of the trees that live obstacles are cut with. */
 const TREE_BYTES_PER_CELL = 96;
 /** An entry of a `Set`, with room for it to double. */
@@ -107,10 +107,12 @@ export function findRefusal(memoryMb: number, graph: CellGraph): CellpathError |
 function thresholdsFor(size: GraphSize): Thresholds {
   const { cells, blockingBoxes, landmarkBytes, paperBytes = 0 } = size;
   const leastReach = Math.min(cells + LEAST.spareCells, LEAST.reach);
+  const spareInFenceMb = LEAST.spareCells * LiveSpace.BYTES_PER_CELL / MB;
   const serviceMb = isFullyTuned() ? SERVICE_MB.tuned : SERVICE_MB.untuned + WASTE_BYTES_PER_CELL * cells / MB;
   const start = serviceMb + graphMb(size) + workspaceMb(cells, leastReach) +
-    LEAST.spareCells * spareCellMb(0);
-  const fence = start + spaceMb(size), reach = fence + workspaceMb(cells) - workspaceMb(cells, leastReach);
+    LEAST.spareCells * spareCellMb(0) - spareInFenceMb;
+  const fence = start + spaceMb(size) + spareInFenceMb,
+    reach = fence + workspaceMb(cells) - workspaceMb(cells, leastReach);
   const copy = reach + (BOX_BYTES * (cells + blockingBoxes) + landmarkBytes) / MB;
   const workspaces = copy + (LEAST.workspaces - 1) * workspaceMb(cells);
   const reload = workspaces + RELOAD_MB + graphMb(size), largeBodies = reload + LARGE_BODY_MB;

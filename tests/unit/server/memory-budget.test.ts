@@ -33,6 +33,7 @@ Deno.test("a larger budget never takes anything away", () => {
         !fenceRefusal,
         !largeBodyRefusal,
         reloads,
+        ...[true, false].map((hasFenceSpace) => new MemoryBudget(memoryMb, size, size, { hasFenceSpace }).fits),
         pools.workspaces,
         pools.reach,
         pools.methodBytes,
@@ -52,6 +53,18 @@ Deno.test("the budget in a refusal is the least that is enough, and one that no 
   const graph = buildWoodland(200), { message } = findRefusal(64, graph), memoryMb = neededIn(message);
   assert.match(message, /Raise --memory-mb\.$/);
   assert.deepEqual([memoryMb - 1, memoryMb].map((budget) => !findRefusal(budget, graph)), [false, true]);
+});
+
+Deno.test("a reload that borrows needs less, keeps no copy, and never counts on pools that have grown", () => {
+  const size = sizeOf(200_000), loan = { hasFenceSpace: false };
+  const leastFor = (...sizes) => [...Array(400).keys()].find((memoryMb) => new MemoryBudget(memoryMb, ...sizes).fits);
+  const [unfenced, fenced, ample] = [loan, { hasFenceSpace: true }, undefined].map((one) => leastFor(size, size, one));
+  assert.ok(unfenced < fenced && fenced < ample);
+  assert.deepEqual([ample - 1, ample].map((memoryMb) => new MemoryBudget(memoryMb, size, size, loan).hasCopy), [
+    false,
+    true,
+  ]);
+  assert.equal(leastFor(size, sizeOf(2000), loan), leastFor(size, sizeOf(2000)));
 });
 
 const WALL = graphOf(worldOfBoxes([20, 20, 4], [[9, 0, 0, 11, 15, 4]]));
