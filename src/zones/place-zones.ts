@@ -10,7 +10,7 @@ import { GEOID_MARGIN, type GroundedMap, Levels } from "./placing/levels.ts";
 import { isOverHalfway, Outliner } from "./placing/outlines.ts";
 import { type Level, type Run, runsBetween, type Span, spansOf } from "./placing/runs.ts";
 import type { NamedZoneFile, ZoneSet } from "./read-zones.ts";
-import { type Area, invalidZones, type Volume, type Zone } from "./zone.ts";
+import { type Area, type Geozone, invalidZones, type Volume } from "./zone.ts";
 
 export type ZoneMap = GroundedMap & Pick<CellGraph, "georeference" | "clearance" | "verticalClearance">;
 
@@ -99,7 +99,7 @@ class Placer {
     return this.#spansOf(this.#outliner.ringsOf(area)).length > 0;
   }
 
-  place(zone: Zone): { volumes: PlacedVolume[]; isNear: boolean; doubts: Set<string> } {
+  place(zone: Geozone): { volumes: PlacedVolume[]; isNear: boolean; doubts: Set<string> } {
     const volumes: PlacedVolume[] = [], doubts = new Set<string>();
     let isNear = false;
     for (const volume of zone.volumes) {

@@ -6,7 +6,7 @@ import { readWholeFile } from "../support/files.ts";
 import { field, message } from "../support/message.ts";
 import { holdsZones, readJsonZones } from "./formats/json-zones.ts";
 import { decodeZoneText } from "./formats/text.ts";
-import { invalidZones, type Zone, type ZoneFile } from "./zone.ts";
+import { type Geozone, invalidZones, type ZoneFile } from "./zone.ts";
 
 /** A file's zones, with what messages call the file. */
 export interface NamedZoneFile extends ZoneFile {
@@ -64,7 +64,7 @@ async function loadGeoid(): Promise<ZoneSet["geoid"]> {
   return (await loading).meanSeaLevel;
 }
 
-function refuseUnknownId(id: string, zones: readonly Zone[]): void {
+function refuseUnknownId(id: string, zones: readonly Geozone[]): void {
   if (zones.some((zone) => zone.id === id)) return;
   const plain = (text: string): string => text.toLowerCase().replace(/^zone:|[^\p{L}\d]/gu, "");
   const similar = zones.find((zone) => plain(zone.id) === plain(id) || plain(zone.name) === plain(id));
@@ -81,7 +81,7 @@ function refuseUnknownId(id: string, zones: readonly Zone[]): void {
 
 async function readFiles(sources: readonly (string | Uint8Array)[]): Promise<NamedZoneFile[]> {
   const files: NamedZoneFile[] = [], uses = new Map<string, number>();
-  const withOwnId = (zone: Zone): Zone => {
+  const withOwnId = (zone: Geozone): Geozone => {
     let id = zone.id;
     while (uses.has(id)) {
       uses.set(zone.id, uses.get(zone.id)! + 1);

@@ -20,7 +20,7 @@ export interface Volume extends Limits {
   readonly area: Area;
 }
 
-export interface Zone {
+export interface Geozone {
   readonly id: string;
   readonly name: string;
   /** False only if the file says that flight there is free. */
@@ -33,12 +33,12 @@ export interface Zone {
 }
 
 export interface ZoneFile {
-  readonly zones: Zone[];
+  readonly zones: Geozone[];
   /** Whole sentences on what the file holds that is no zone. */
   readonly warnings: string[];
 }
 
-export function emptyZone(id: string, name: string, restricts = true): Zone {
+export function emptyZone(id: string, name: string, restricts = true): Geozone {
   return { id, name, restricts, volumes: [], doubts: new Set(), marks: [] };
 }
 

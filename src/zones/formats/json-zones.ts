@@ -3,7 +3,7 @@ import { METRES_PER_UNIT } from "../../crs/units.ts";
 import type { Point2, Polygon } from "../../geometry/outline.ts";
 import { entriesOf, fieldOf } from "../../maps/io/json.ts";
 import { quote } from "../../support/errors.ts";
-import { type Area, invalidZones, isClosed, type Limits, positionOf, type Zone, type ZoneFile } from "../zone.ts";
+import { type Area, type Geozone, invalidZones, isClosed, type Limits, positionOf, type ZoneFile } from "../zone.ts";
 import { limitsIn, limitsOfLayer, type Properties, propertiesOf, unitIn, zoneWith } from "./properties.ts";
 
 const LISTS = ["features", "UASZoneList", "UASZones", "uasZones"];
@@ -44,7 +44,7 @@ export function readJsonZones(json: unknown): ZoneFile {
   return file;
 }
 
-function readEd269(value: unknown, place: string): Zone {
+function readEd269(value: unknown, place: string): Geozone {
   const zone = zoneWith(propertiesOf(entriesOf(value)), undefined, place);
   for (const volume of fieldOf(value, "geometry") as unknown[]) {
     const properties = propertiesOf(entriesOf(volume)), limits = limitsIn(properties, zone);
@@ -64,7 +64,7 @@ function readEd269(value: unknown, place: string): Zone {
   return zone;
 }
 
-function readFeature(value: unknown, place: string): Zone {
+function readFeature(value: unknown, place: string): Geozone {
   const isBare = GEOMETRY.test(`${fieldOf(value, "type")}`), geometry = isBare ? value : fieldOf(value, "geometry");
   if (geometry === undefined) {
     throw invalidZones(
@@ -81,7 +81,13 @@ function readFeature(value: unknown, place: string): Zone {
 }
 
 /** `inherited` gives the limits for a geometry with no layer of its own. */
-function addGeometry(zone: Zone, geometry: unknown, inherited: () => Limits, properties?: Properties, depth = 0): void {
+function addGeometry(
+  zone: Geozone,
+  geometry: unknown,
+  inherited: () => Limits,
+  properties?: Properties,
+  depth = 0,
+): void {
   refuseOtherSystem(geometry);
   const type = fieldOf(geometry, "type"), layer = fieldOf(geometry, "layer");
   const limits = (): Limits => layer ? limitsOfLayer(layer, zone) : inherited();
@@ -112,7 +118,7 @@ function addGeometry(zone: Zone, geometry: unknown, inherited: () => Limits, pro
   }
 }
 
-function circleOf(zone: Zone, centre: unknown, radius: unknown, unit: number): Area {
+function circleOf(zone: Geozone, centre: unknown, radius: unknown, unit: number): Area {
   const metres = numberOf(radius) * unit;
   if (metres > 0 && metres <= MAX_RADIUS) return { centre: lineOf(zone, [centre])[0], radius: metres };
   throw invalidZones(
@@ -121,7 +127,7 @@ function circleOf(zone: Zone, centre: unknown, radius: unknown, unit: number): A
   );
 }
 
-function lineOf(zone: Zone, positions: unknown): Polygon {
+function lineOf(zone: Geozone, positions: unknown): Polygon {
   const owner = `the zone ${quote(zone.id)}`;
   return listOf(zone, positions).map((position): Point2 => {
     const [longitude, latitude] = listOf(zone, position);
@@ -134,7 +140,7 @@ function numberOf(value: unknown): number {
   return typeof value === "number" ? value : typeof value === "string" && value.trim() ? Number(value) : NaN;
 }
 
-function listOf(zone: Zone, value: unknown): unknown[] {
+function listOf(zone: Geozone, value: unknown): unknown[] {
   if (Array.isArray(value)) return value;
   throw invalidZones(`The coordinates of the zone ${quote(zone.id)} are not nested as its type requires.`, EXPORT);
 }

@@ -5,7 +5,7 @@ import { DOMParser, type Element } from "../../deps/xmldom.ts";
 import type { Polygon } from "../../geometry/outline.ts";
 import { counted } from "../../support/counts.ts";
 import { CellpathError, quote } from "../../support/errors.ts";
-import { invalidZones, isClosed, type Limits, positionOf, type Zone, type ZoneFile } from "../zone.ts";
+import { type Geozone, invalidZones, isClosed, type Limits, positionOf, type ZoneFile } from "../zone.ts";
 import { decodeZoneText } from "./text.ts";
 import { alongGreatCircles } from "./great-circles.ts";
 import { limitsIn, type Properties, propertiesOf, zoneWith } from "./properties.ts";
@@ -98,7 +98,7 @@ function addDocument(file: ZoneFile, root: Element, isPacked: (link: string) => 
   }
 }
 
-function readPlacemark(placemark: Element, place: string): Zone {
+function readPlacemark(placemark: Element, place: string): Geozone {
   const data = [...within(placemark, "Data"), ...within(placemark, "SimpleData")]
     .map((item) => [item.getAttribute("name") ?? "", textOf(childOf(item, "value") ?? item)] as const);
   const properties = propertiesOf([...data, ["name", textOf(childOf(placemark, "name"))]]);
@@ -120,7 +120,7 @@ function readPlacemark(placemark: Element, place: string): Zone {
   return zone;
 }
 
-function addArea(zone: Zone, shape: Element, boundaries: Element[], properties: Properties): void {
+function addArea(zone: Geozone, shape: Element, boundaries: Element[], properties: Properties): void {
   const read = boundaries.map((coordinates) => readCoordinates(zone, coordinates));
   if (read[0].line.length === 0) throw invalidZones(`A polygon of ${quote(zone.id)} has no corners.`, EXPORT);
   const rings = read.map(({ line }) => line).filter((ring) => ring.length > 0);
@@ -138,7 +138,7 @@ function addArea(zone: Zone, shape: Element, boundaries: Element[], properties: 
 }
 
 /** Only an extruded shape is a volume: from the ground up to its highest corner. One on the ground has no top. */
-function limitsOfShape(zone: Zone, shape: Element, highest: number): Limits {
+function limitsOfShape(zone: Geozone, shape: Element, highest: number): Limits {
   const mode = textOf(childOf(shape, "altitudeMode"));
   if (mode === "" || mode.startsWith("clampTo")) return {};
   const offsets = within(shape, "altitudeOffset").map((offset) => Number(textOf(offset)));
@@ -156,7 +156,7 @@ function limitsOfShape(zone: Zone, shape: Element, highest: number): Limits {
 }
 
 /** Tuples of longitude, latitude and perhaps altitude. Google Earth allows spaces around the commas. */
-function readCoordinates(zone: Zone, coordinates: Element): { line: Polygon; top: number } {
+function readCoordinates(zone: Geozone, coordinates: Element): { line: Polygon; top: number } {
   const tuples = textOf(coordinates).split(",").map((part) => part.trim()).join(",").match(/\S+/g) ?? [];
   const owner = `the zone ${quote(zone.id)}`;
   let top = -Infinity;

@@ -2,7 +2,7 @@
 import { lengthsIn, METRES_PER_UNIT, unitNamed } from "../../crs/units.ts";
 import { entriesOf, fieldOf } from "../../maps/io/json.ts";
 import { quote } from "../../support/errors.ts";
-import { emptyZone, type Limit, type Limits, type Zone } from "../zone.ts";
+import { emptyZone, type Geozone, type Limit, type Limits } from "../zone.ts";
 
 /** By key in lower case, with only its letters and digits. Blank values are left out. */
 export type Properties = ReadonlyMap<string, unknown>;
@@ -34,7 +34,7 @@ export function propertiesOf(entries: Iterable<readonly [string, unknown]>): Pro
 }
 
 /** A zone with no volumes yet. `ownId` is the one that its format gives it, and `place` stands in if it has no other. */
-export function zoneWith(properties: Properties, ownId: unknown, place: string): Zone {
+export function zoneWith(properties: Properties, ownId: unknown, place: string): Geozone {
   const name = textOf(properties.get("name"));
   const id = [properties.get("identifier"), ownId, properties.get("id"), name].map(textOf).find(Boolean) ?? place;
   // In ED-269 the type is COMMON, and in plain GeoJSON it may be anything.
@@ -64,12 +64,12 @@ export function unitIn(properties: Properties): number | undefined {
 }
 
 /** The limits in ED-318's `layer`, whose unit is the metre by default. */
-export function limitsOfLayer(layer: unknown, zone: Zone): Limits {
+export function limitsOfLayer(layer: unknown, zone: Geozone): Limits {
   return limitsIn(propertiesOf([["uom", "m"], ...entriesOf(layer)]), zone);
 }
 
 /** A limit that cannot be read is left out, so that the zone only grows. */
-export function limitsIn(properties: Properties, zone: Pick<Zone, "doubts">): Limits {
+export function limitsIn(properties: Properties, zone: Pick<Geozone, "doubts">): Limits {
   const [lower, upper] = (["lower", "upper"] as const).map((side) => limitIn(properties, side, zone));
   if (lower && upper && lower.above === upper.above && lower.metres >= upper.metres) {
     zone.doubts.add("the upper limit is not above the lower, so every height is blocked.");
@@ -85,7 +85,7 @@ export function limitsIn(properties: Properties, zone: Pick<Zone, "doubts">): Li
   return { ...!isFromBelow && { lower }, ...upper && { upper } };
 }
 
-function limitIn(properties: Properties, side: "lower" | "upper", zone: Pick<Zone, "doubts">): Limit | undefined {
+function limitIn(properties: Properties, side: "lower" | "upper", zone: Pick<Geozone, "doubts">): Limit | undefined {
   const value = properties.get(`${side}limit`) ?? properties.get(side);
   if (value === undefined) return undefined;
   const reference = textOf(properties.get(`${side}verticalreference`) ?? properties.get(`${side}reference`));
