@@ -16,11 +16,6 @@ async function runScript<Exports>(name: string): Promise<Exports> {
   return module.exports;
 }
 
-function runCommand(): Promise<unknown> {
-  return Deno.args[0] === "serve"
-    ? runScript("serve.cjs")
-    : loadBesideBundle("commands.mjs", (url) => import(url.href));
-}
-
-if (isMainThread) runCommand().catch((error) => Deno.exit(reportFailure(error)));
+const commands = Deno.args[0] === "serve" ? "serve.cjs" : "commands.mjs";
+if (isMainThread) runScript(commands).catch((error) => Deno.exit(reportFailure(error)));
 else runThread({ gateway: () => runScript("gateway.cjs"), planner: () => runScript("planner.cjs") });

@@ -9,7 +9,7 @@ folder=${CELLPATH_LAUNCHER%/*}
 for name in $(env | sed -En 's/^((DENO|NODE|OTEL)_[A-Za-z0-9_]*)=.*/\1/p'); do unset "$name"; done
 # With a cache folder that cannot exist, Deno writes nothing and needs no HOME.
 export CELLPATH_LAUNCHER DENO_DIR=/dev/null DENO_NO_UPDATE_CHECK=1 DENO_NO_PACKAGE_JSON=1
-# A fixed threshold makes glibc give large blocks back at once.
+# A fixed threshold makes glibc give large blocks back at once, in every command.
 export MALLOC_MMAP_THRESHOLD_="${MALLOC_MMAP_THRESHOLD_:-131072}"
 
 # Only `check` starts a process: the service that it measures.
@@ -17,9 +17,4 @@ permission=
 [ "${1:-}" != check ] || permission=--allow-run
 # The service tunes the C library's allocator, and gives this up before it reads any file or request.
 [ "${1:-}" != serve ] || permission=--allow-ffi
-# With no cache Deno parses each file twice, so a command that starts no thread skips the service's file.
-main=cellpath.mjs
-case ${1:-} in
-  build | city | inspect | plan | repair | trajectory | validate) [ ! -r "$folder/commands.mjs" ] || main=commands.mjs ;;
-esac
-exec "$folder/deno" run --quiet @RUNTIME_FLAGS@ $permission "$folder/$main" "$@"
+exec "$folder/deno" run --quiet @RUNTIME_FLAGS@ $permission "$folder/cellpath.mjs" "$@"
