@@ -93,3 +93,16 @@ Deno.test("a long route ends as short with the guide as without, and the same if
   }
   assert.deepEqual(job.result().waypoints, waypoints);
 });
+
+Deno.test("a search goes toward a landmark rather than away from it", () => {
+  const cells = graph.searchCells, first = landmarks.map((_, at, all) => all[at - at % LANDMARK_COUNT]);
+  // Eight copies of the first landmark. The last number is the step.
+  const { search, constraints } = workspaceIn(airspaceOf({ ...graph, landmarks: first }));
+  const cell = first.indexOf(0) / LANDMARK_COUNT;
+  const [landmark, middle] = [[0, 1, 2].map((axis) => cells[6 * cell + axis] + 0.5), [30.5, 28.5, 0.5]]
+    .map((point) => ({ point, cells: constraints.cellsAt(point) }));
+  assert.deepEqual([search.isBetterBackward(middle, landmark), search.isBetterBackward(landmark, middle)], [
+    false,
+    true,
+  ]);
+});
