@@ -84,7 +84,7 @@ export class Planner {
     });
   }
 
-  /** Does made-up work for about 300 ms, so that the first real query runs on compiled code. */
+  /** Does made-up work for 300 to 650 ms, so that the first real query runs on compiled code. */
   warmUp(): void {
     warmUpCutting(this.#clock);
     warmUpPlanning(this.#scheduler, this.#clock);

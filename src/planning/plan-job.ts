@@ -29,11 +29,11 @@ const MARGIN_OF_PATH = 0.1;
  * Unless it is asked for a gap, a job tightens its bound once the path has converged. If the budget is likely to end
  * first, it does so when this share of it and so many milliseconds have gone, provided that the path has settled.
  */
-const BOUND_AFTER_SHARE = 0.5, BOUND_AFTER_MS = 25;
+const BOUND_AFTER_SHARE = 0.4, BOUND_AFTER_MS = 20;
 /** A path has settled when it has not gained this share at once for this share of the budget. */
-const NOTABLE_GAIN = 0.001, SETTLED_SHARE = 0.25;
+const NOTABLE_GAIN = 0.001, SETTLED_SHARE = 0.2;
 /** The first candidates gain most, however slow the machine. So many come first, and more where the gap is narrow. */
-const WIDE_GAP_AFTER = 24, NARROW_GAP_AFTER = 48, NARROW_GAP = 0.12;
+const WIDE_GAP_AFTER = 17, NARROW_GAP_AFTER = 33, NARROW_GAP = 0.12;
 /** A request's gap is tried for after so many candidates. That may take until this share of the budget has gone. */
 const GAP_AFTER = 2, GAP_SHARE = 0.75;
 
