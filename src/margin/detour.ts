@@ -27,6 +27,8 @@ export interface Detour {
 }
 
 export interface DetourLimits {
+  /** The room to look for, which may be less than the request's. */
+  readonly margin: number;
   readonly mostNodes: number;
   /** Of the whole path. */
   readonly longest: number;
@@ -47,9 +49,9 @@ export function* findDetour(
   pool: NodePool,
   path: readonly Point[],
   narrows: Pick<Narrows, "from" | "until">,
-  { mostNodes, longest, avoided }: DetourLimits,
+  { margin, mostNodes, longest, avoided }: DetourLimits,
 ): Sliced<Detour | "closed" | null> {
-  const { room } = legs, { margin } = room, least = ROOMY * margin, aim = TURN_MARGINS * margin;
+  const { room } = legs, least = ROOMY * margin, aim = TURN_MARGINS * margin;
   const { entries, parents, states: levels, open } = pool, capacity = Math.min(mostNodes, parents.length);
   const later = splitAt(path, narrows.until + margin)[1], target = splitAt(later, AIM_PAST * margin)[1][0];
   const landing = later.slice(0, MOST_LATER_LEGS + 1);

@@ -21,7 +21,7 @@ const OFF_MIDDLE = 0.05;
 const SAME_SHORTFALL = 0.1, SAME_SHARE = 0.05;
 
 /** What a narrow stretch adds to a shortfall, besides the share of the margin that it lacks. */
-const PER_STRETCH = 0.5;
+export const PER_STRETCH = 0.5;
 
 /** A place on a leg that has been measured. */
 export interface Probe {
@@ -171,7 +171,7 @@ export function shortfallOf(narrows: readonly Pick<Narrows, "kept">[]): number {
 }
 
 /** -1 if the first shortfall is clearly less, 1 if it is clearly more, or else 0. */
-export function compareShortfalls(first = 0, second = 0): number {
-  const same = Math.min(SAME_SHORTFALL + SAME_SHARE * Math.min(first, second), PER_STRETCH);
+export function compareShortfalls(first = 0, second = 0, sameShare = SAME_SHARE): number {
+  const same = Math.min(SAME_SHORTFALL + sameShare * Math.min(first, second), PER_STRETCH);
   return Math.abs(first - second) > same ? Math.sign(first - second) : 0;
 }

@@ -14,20 +14,20 @@ import { Constraints } from "../planning/search/constraints.ts";
 import { WITHOUT_PLANE_BOUND } from "../planning/search/tuning.ts";
 import type { Sliced } from "../support/sliced.ts";
 import type { Lead, Passage } from "./alternatives.ts";
-import { compareShortfalls, Legs } from "./legs.ts";
+import { compareShortfalls, Legs, PER_STRETCH } from "./legs.ts";
 import { regionFor } from "./regions.ts";
 import { Room } from "./room.ts";
 import type { Way } from "./way.ts";
 import { MOST_TRIES, WayMaker } from "./way-maker.ts";
 
-/** The shortest path gets this many candidates before the first detour, and twice as many in each later round. */
-const FIRST_CANDIDATES = 6;
+/** The shortest path gets so many candidates before it is widened, and before the first detour. Each round doubles those. */
+const EARLY_CANDIDATES = 3, FIRST_CANDIDATES = 6;
 
 /** The searches for a way round each passage that the first round allows. Each later round allows one more. */
 const FIRST_TRIES = 2;
 
-/** A shortest path is widened anew once it has gained this share. */
-const LEAST_GAIN = 0.002;
+/** A shortest path is widened anew once it has gained this share: in the first round, when time may be short, and later. */
+const FIRST_GAIN = 0.015, LEAST_GAIN = 0.002;
 
 /** A way with room may be longer than the shortest path by this share of it, or by so many margins. */
 const DETOUR_SHARE = 0.5, DETOUR_MARGINS = 10;
@@ -179,12 +179,15 @@ export class MarginJob implements Job {
   *#nextStep(): Sliced<void> {
     const shortest = this.#shortest, kept = this.#kept;
     if (!kept) return yield* this.#nextCandidate();
+    if (kept.waypoints === kept.source.waypoints && this.#candidates < EARLY_CANDIDATES && !shortest.stop) {
+      return yield* this.#nextCandidate();
+    }
     const maker = this.#maker ??= this.#makerFor(kept);
     if (!this.#hasTriedPrevious) return yield* this.#followPrevious(maker, kept);
     if (this.#isStale) {
-      if (kept.shortfall === Infinity) {
-        this.#widenedCost = kept.source.cost;
-        // It is an answer for a deadline that comes first, and no more than that.
+      if (kept.shortfall === Infinity) this.#widenedCost = kept.source.cost;
+      // A rough way is an answer for a deadline that comes first. It has too many turns to make a trajectory of.
+      if (kept.shortfall === Infinity && !("maxSpeed" in this.#query)) {
         yield* this.#keep({ ...yield* maker.widen(kept.parts, "rough"), shortfall: Infinity });
       }
       yield* this.#keep(yield* maker.widen(this.#kept!.parts));
@@ -195,7 +198,7 @@ export class MarginJob implements Job {
     }
     const source = shortest.best && shortest.result();
     if (source && !this.#hasSameEnds(source.waypoints)) return this.#adoptShortest();
-    if (source && source.cost < (1 - LEAST_GAIN) * this.#widenedCost) {
+    if (source && source.cost < (1 - (this.#round === 0 ? FIRST_GAIN : LEAST_GAIN)) * this.#widenedCost) {
       yield* this.#challenge(maker, yield* maker.widen(this.#partsOf(source.waypoints)));
       return void (this.#widenedCost = source.cost);
     }
@@ -244,7 +247,7 @@ export class MarginJob implements Job {
       yield;
     }
     this.#candidates++;
-    if (!this.#kept || (this.#isStale && this.#kept.shortfall === Infinity)) this.#adoptShortest();
+    if (!this.#kept || this.#kept.waypoints === this.#kept.source.waypoints) this.#adoptShortest();
     if (!this.#kept) this.stop = shortest.stop;
   }
 
@@ -284,9 +287,11 @@ export class MarginJob implements Job {
   *#challenge(maker: WayMaker, rival: Way): Sliced<void> {
     const kept = this.#kept!, { frame } = this.#airspace.graph, longest = this.#longest;
     const cost = kept.cost - (this.#followsPrevious ? switchMarginOf(this.#query, frame, kept.cost) : 0);
-    const order = compareShortfalls(rival.shortfall, kept.shortfall);
+    const order = compareShortfalls(rival.shortfall, kept.shortfall, 0);
     if (order > 0 && cost <= longest) return;
-    const toBeat = order < 0 ? Math.max(longest, kept.cost) : order > 0 ? longest : cost;
+    // A gap that is only wider is worth less of a detour than one that is wide enough.
+    const worth = Math.min((kept.shortfall - rival.shortfall) / PER_STRETCH, 1) ** 2;
+    const toBeat = order < 0 ? kept.cost + worth * Math.max(longest - kept.cost, 0) : order > 0 ? longest : cost;
     for (let last = Infinity; rival.cost >= toBeat;) {
       // Each pass gains less than the one before.
       if (4 * (last - rival.cost) < rival.cost - toBeat) return;
@@ -295,7 +300,7 @@ export class MarginJob implements Job {
       if (!tighter) return;
       rival = tighter;
     }
-    if (compareShortfalls(rival.shortfall, kept.shortfall) <= order) yield* this.#keep(rival);
+    if (compareShortfalls(rival.shortfall, kept.shortfall, 0) <= order) yield* this.#keep(rival);
   }
 
   /** In voxels, the most that a way may cost for the sake of room. */

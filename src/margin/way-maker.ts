@@ -19,6 +19,9 @@ import { Widener } from "./widen.ts";
  */
 const EFFORTS = [600, 600, 4000, 4000, 16_000];
 
+/** Where no way has the whole margin, a gap with this share of it is still worth a detour from one with the second. */
+const LESSER_SHARE = 0.5, CRAMPED_SHARE = 0.3;
+
 export const MOST_TRIES = EFFORTS.length;
 
 const WIDENING_PASSES = { rough: 2, whole: 8 };
@@ -76,10 +79,14 @@ export class WayMaker {
     const path = way.parts[part], length = pathLength(path), isBackwards = tries.count % 2 === 1;
     const nearest = this.#narrowPlaces.toSorted((a, b) => distance(a, narrowest) - distance(b, narrowest));
     const avoided = [points[0], points.at(-1)!, ...nearest.slice(0, MOST_AVOIDED)];
+    const { margin } = this.legs.room;
     const limits = { mostNodes: EFFORTS[tries.count], longest: length + longest - way.cost, avoided };
     const stretch = isBackwards ? { from: length - narrows.until, until: length - narrows.from } : narrows;
     this.#searchNodes = limits.mostNodes;
-    const found = yield* findDetour(this.legs, pool, isBackwards ? path.toReversed() : path, stretch, limits);
+    const search = (margin: number): ReturnType<typeof findDetour> =>
+      findDetour(this.legs, pool, isBackwards ? path.toReversed() : path, stretch, { ...limits, margin });
+    let found = yield* search(margin);
+    if ((!found || found === "closed") && narrows.kept < CRAMPED_SHARE) found = yield* search(LESSER_SHARE * margin);
     this.#searchNodes = 0;
     if (!found || found === "closed") return this.alternatives.noteSearch(passage, found), null;
     const detour = yield* this.#tightener.dropTurns(isBackwards ? found.path.toReversed() : found.path);

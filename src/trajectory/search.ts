@@ -24,6 +24,9 @@ import type { TrajectoryQuery } from "./request/trajectory.ts";
 /** Shares of the time left that a path is refined for: before it is first smoothed, from rest or not, and after. */
 const EARLY_SHARE = 0.2, MOVING_SHARE = 0.1, LATE_SHARE = 0.5;
 
+/** The share of the time left that a path may take to get its margin. */
+const WIDENING_SHARE = 0.6;
+
 /** In braking distances: how far ahead of a moving vehicle its path begins. Each is tried if the last fails. */
 const LEADS = [0.2, 0.7];
 
@@ -280,10 +283,11 @@ export class TrajectorySearch {
   }
 
   *#refinePath(paths: PathJob, isUp: () => boolean): Sliced<void> {
-    // A path that is yet to get its margin is not worth smoothing.
-    const isUsable = (): boolean => !!paths.best && wayOf(paths)?.shortfall !== Infinity;
+    // A path that is yet to get its margin is worth smoothing only if time is short.
+    const isLate = wayOf(paths) ? this.#timer(WIDENING_SHARE) : isUp;
+    const isUsable = (): boolean => !!paths.best && (wayOf(paths)?.shortfall !== Infinity || isLate());
     while (!paths.stop && !(isUsable() && isUp())) {
-      yield* this.#nextCandidate(paths, isUsable() ? isUp : undefined);
+      yield* this.#nextCandidate(paths, paths.best ? () => isUsable() && isUp() : undefined);
       if (this.#pursuit && !paths.wouldLoseProgress) this.steps++;
     }
     this.pathStop = paths.stop;
