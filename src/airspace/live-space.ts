@@ -21,7 +21,7 @@ import {
   touch,
   type TreeSize,
 } from "./cutting/cut-tree.ts";
-import type { Cutter } from "./cutting/cutter.ts";
+import { type Cutter, CutterIndex } from "./cutting/cutter.ts";
 
 const CELLS_PER_SLICE = 16, CUTTERS_PER_SLICE = 1024;
 
@@ -39,9 +39,10 @@ export interface Recut {
   /** By the graph's cell: its new tree, or null if it is whole again. */
   readonly trees: ReadonlyMap<number, CutTree | null>;
   /** The tree of every opening. */
-  readonly openings: ReadonlyMap<Cutter, CutTree>;
-  /** The leaves that are new, and the numbers of the pieces that end. */
+  readonly openings: ReadonlyMap<Opening, CutTree>;
+  /** The leaves that are new, the boxes of their pieces, and the numbers of the pieces that end. */
   readonly leaves: readonly Leaf[];
+  readonly pieces: Boxes;
   readonly ended: number[];
   readonly cutters: readonly Cutter[];
   readonly treeSize: TreeSize;
@@ -52,8 +53,8 @@ export interface Recut {
 
 /** A change that is being worked out. `all` and `added` leave the openings out. */
 interface Edit {
-  readonly all: readonly Cutter[];
-  readonly added: readonly Cutter[];
+  readonly all: CutterIndex;
+  readonly added: CutterIndex;
   readonly gone: ReadonlySet<Cutter>;
   readonly changes: LeafChanges;
 }
@@ -76,7 +77,7 @@ export class LiveSpace extends FreeSpace {
   /** Spare numbers from here on have never been used, and those in `#freed` are no longer. */
   #unused: number;
   #freed: number[] = [];
-  #openings: ReadonlyMap<Cutter, CutTree> = new Map();
+  #openings: ReadonlyMap<Opening, CutTree> = new Map();
   #unusedLabel: number;
   readonly #linker: Linker;
   readonly #builtLandmarks: FreeSpace["landmarks"];
@@ -127,10 +128,12 @@ export class LiveSpace extends FreeSpace {
   override forEachCell(region: Region, visit: (cell: number) => void): void {
     if (this.#cutters.length === 0) return super.forEachCell(region, visit);
     super.forEachCell(region, (cell) => {
-      if (this.#isCut[cell]) forEachPiece(this.#treeOf(cell), region, visit);
+      if (this.#isCut[cell]) forEachPiece(this.#treeOf(cell), this.cells, region, visit);
       else visit(cell);
     });
-    for (const tree of this.#openings.values()) if (region.meets(tree.box, 0)) forEachPiece(tree, region, visit);
+    for (const [{ box }, tree] of this.#openings) {
+      if (region.meets(box, 0)) forEachPiece(tree, this.cells, region, visit);
+    }
   }
 
   /** The graph's own cells, whether or not they are cut. */
@@ -167,7 +170,7 @@ export class LiveSpace extends FreeSpace {
     const gone = new Set(removed), most = this.#mostTreeSize;
     const changes = new LeafChanges({ pieces: share * most.pieces, bytes: share * most.bytes });
     const cutters = [...this.#cutters.filter((cutter) => !gone.has(cutter)), ...added];
-    const edit = { all: cutters.filter(isBlocking), added: added.filter(isBlocking), gone, changes };
+    const edit = { all: indexOf(cutters), added: indexOf(added), gone, changes };
     const trees = yield* this.#recutCells(edit), openings = yield* this.#recutOpenings(cutters, edit);
     const after = (key: keyof TreeSize): number => this.#treeSize[key] - changes.lost[key] + changes.gained[key];
     const treeSize = { pieces: after("pieces"), bytes: after("bytes") };
@@ -176,11 +179,21 @@ export class LiveSpace extends FreeSpace {
     let changesCells = ended.length + newCount > 0;
     for (const [cell, tree] of trees) changesCells ||= !tree || !this.#isCut[cell];
     const usedShare = this.#shareOf(treeSize);
-    return { trees, openings, leaves: changes.made, ended, cutters, treeSize, usedShare, changesCells };
+    return {
+      trees,
+      openings,
+      leaves: changes.made,
+      pieces: changes.pieces,
+      ended,
+      cutters,
+      treeSize,
+      usedShare,
+      changesCells,
+    };
   }
 
   /** Makes the change that was prepared last. Until it has ended, nothing may use this space if it changes cells. */
-  *commit({ trees, openings, leaves, ended, cutters, treeSize, changesCells }: Recut): Sliced<void> {
+  *commit({ trees, openings, leaves, pieces, ended, cutters, treeSize, changesCells }: Recut): Sliced<void> {
     const made: number[] = [], groupEnds: number[] = [];
     this.#cutters = cutters;
     this.#treeSize = treeSize;
@@ -197,14 +210,17 @@ export class LiveSpace extends FreeSpace {
       this.#isCut[cell] = tree ? 1 : 0;
       if (looked++ % (16 * CELLS_PER_SLICE) === 0) yield;
     }
-    if (!changesCells) return;
+    if (!changesCells) return release(pieces);
     yield* this.#linker.unlink(ended);
+    let at = 0;
     for (const leaf of leaves) {
       for (let first = 0; first < leaf.numbers.length; first += PIECES_PER_GROUP) {
-        this.#number(leaf, first, made);
+        this.#number(leaf, first, pieces, at, made);
         if (made.length > (groupEnds.at(-1) ?? 0) && groupEnds.push(made.length) % CELLS_PER_SLICE === 0) yield;
       }
+      at += 6 * leaf.numbers.length;
     }
+    release(pieces);
     for (const cell of made) this.components[cell] = NO_LABEL;
     const patch = yield* this.#linker.link(made, groupEnds, (box, visit) => this.#forEachTouching(box, visit));
     this.#unusedLabel = yield* relabelComponents(this, patch, this.#unusedLabel);
@@ -232,26 +248,29 @@ export class LiveSpace extends FreeSpace {
   *#recutCells({ all, added, gone, changes }: Edit): Sliced<Map<number, CutTree | null>> {
     const trees = new Map<number, CutTree | null>();
     let work = 0;
-    for (const cell of yield* this.#cellsUnder([...gone.values().filter(isBlocking), ...added])) {
-      const old = this.#isCut[cell] ? this.#treeOf(cell) : undefined, box = this.cells.subarray(6 * cell, 6 * cell + 6);
+    for (const cell of yield* this.#cellsUnder([...gone.values().filter(isBlocking), ...added.cutters])) {
+      const old = this.#isCut[cell] ? this.#treeOf(cell) : undefined;
       if (old === FILLED && gone.size === 0) continue;
-      const unknown = old === FILLED ? all : added;
-      const cutters = [...old?.cutters.filter((it) => !gone.has(it)) ?? [], ...unknown.filter((it) => it.blocks(box))];
+      const { cells } = this, at = 6 * cell, unknown = old === FILLED ? all : added;
+      const box = [cells[at], cells[at + 1], cells[at + 2], cells[at + 3], cells[at + 4], cells[at + 5]];
+      const cutters = unknown.blocking(box, old?.cutters.filter((it) => !gone.has(it)));
       if (cutters.length === 0) changes.end(old);
       const tree = cutters.length === 0 ? undefined : yield* recut(old, box, cutters, changes);
       if (tree !== old) trees.set(cell, tree ?? null);
-      if ((work += unknown.length + CUTTERS_PER_SLICE / CELLS_PER_SLICE) < CUTTERS_PER_SLICE) continue;
+      if (
+        (work += unknown.cutters.length / 8 + cutters.length + CUTTERS_PER_SLICE / CELLS_PER_SLICE) < CUTTERS_PER_SLICE
+      ) continue;
       work = 0;
       yield;
     }
     return trees;
   }
 
-  *#recutOpenings(cutters: readonly Cutter[], { all, gone, changes }: Edit): Sliced<Map<Cutter, CutTree>> {
-    const trees = new Map<Cutter, CutTree>();
-    for (const cutter of gone) changes.end(this.#openings.get(cutter));
-    for (const opening of cutters.filter((cutter) => !isBlocking(cutter))) {
-      const box = Uint16Array.from(opening.hull), blocking = all.filter((cutter) => cutter.blocks(box));
+  *#recutOpenings(cutters: readonly Cutter[], { all, gone, changes }: Edit): Sliced<Map<Opening, CutTree>> {
+    const trees = new Map<Opening, CutTree>();
+    for (const cutter of gone) if (cutter instanceof Opening) changes.end(this.#openings.get(cutter));
+    for (const opening of cutters.filter((cutter) => cutter instanceof Opening)) {
+      const box = opening.hull, blocking = all.blocking(box);
       trees.set(opening, yield* recut(this.#openings.get(opening), box, [opening, ...blocking], changes));
       yield;
     }
@@ -272,12 +291,12 @@ export class LiveSpace extends FreeSpace {
     return cells;
   }
 
-  /** Gives numbers to a group of a leaf's pieces that have none, and adds them to `made`. */
-  #number({ pieces, numbers }: Leaf, first: number, made: number[]): void {
+  /** Gives numbers to a group of a leaf's pieces that have none, and adds them to `made`. Its boxes begin `at`. */
+  #number({ numbers }: Leaf, first: number, pieces: Boxes, at: number, made: number[]): void {
     for (let piece = first, end = Math.min(first + PIECES_PER_GROUP, numbers.length); piece < end; piece++) {
       if (numbers[piece] !== NO_NUMBER) continue;
       const cell = numbers[piece] = this.#freed.pop() ?? this.#unused++;
-      for (let i = 0; i < 6; i++) this.cells[6 * cell + i] = pieces[6 * piece + i];
+      for (let i = 0; i < 6; i++) this.cells[6 * cell + i] = pieces[at + 6 * piece + i];
       clearList(this.lists, cell);
       made.push(cell);
     }
@@ -285,11 +304,17 @@ export class LiveSpace extends FreeSpace {
 
   #forEachTouching(box: Boxes, visit: (cell: number) => void): void {
     this.index.someNear(box, 0, TOUCHING, 0, (near) => {
-      if (this.#isCut[near]) forEachTouching(this.#treeOf(near), box, 0, visit);
+      if (this.#isCut[near]) forEachTouching(this.#treeOf(near), this.cells, box, visit);
       else visit(near);
     });
-    for (const tree of this.#openings.values()) if (touch(tree.box, 0, box, 0)) forEachTouching(tree, box, 0, visit);
+    for (const [opening, tree] of this.#openings) {
+      if (touch(opening.box, 0, box, 0)) forEachTouching(tree, this.cells, box, visit);
+    }
   }
+}
+
+function indexOf(cutters: readonly Cutter[]): CutterIndex {
+  return new CutterIndex(cutters.filter(isBlocking));
 }
 
 function isBlocking(cutter: Cutter): boolean {

@@ -45,8 +45,25 @@ export function boundsOf(bits: Bits): number[] | null {
   for (let row = 0; row < BLOCK_ROWS; row++) {
     if (bits[row] !== 0) xs |= bits[row], ys |= 1 << (row & 31), zs |= 1 << (row >> 5);
   }
+  return spanOf(xs, ys, zs, WHOLE_BLOCK);
+}
+
+/** The box that spans the set bits of each axis, in a block at `corner`. */
+export function spanOf(xs: number, ys: number, zs: number, corner: ArrayLike<number>): number[] | null {
   if (xs === 0) return null;
-  return [lowestBit(xs), lowestBit(ys), lowestBit(zs), 32 - Math.clz32(xs), 32 - Math.clz32(ys), 32 - Math.clz32(zs)];
+  const x = corner[0], y = corner[1], z = corner[2];
+  return [
+    x + lowestBit(xs),
+    y + lowestBit(ys),
+    z + lowestBit(zs),
+    x + pastBits(xs),
+    y + pastBits(ys),
+    z + pastBits(zs),
+  ];
+}
+
+function pastBits(row: number): number {
+  return 32 - Math.clz32(row);
 }
 
 /** Sets the voxels of a box, given in the map's voxels, that lie in the block whose low corner is `corner`. */
@@ -63,9 +80,15 @@ export function fillBox(bits: Bits, corner: ArrayLike<number>, boxes: ArrayLike<
  * Covers the set bits with boxes that do not overlap, in the map's voxels, and clears them. Each box takes a whole run
  * along x, and then as many rows and layers as hold that run too.
  */
-export function takeBoxes(bits: Bits, corner: ArrayLike<number>, boxes: { push(box: number[]): unknown }): void {
+export function takeBoxes(
+  bits: Bits,
+  corner: ArrayLike<number>,
+  boxes: { push(box: number[]): unknown },
+  firstRow = 0,
+  endRow = BLOCK_ROWS,
+): void {
   const left = corner[0], near = corner[1], bottom = corner[2];
-  for (let row = 0; row < BLOCK_ROWS; row++) {
+  for (let row = firstRow; row < endRow; row++) {
     for (let word = bits[row]; word !== 0; word = bits[row]) {
       const mask = word & ~(word + (word & -word) | 0), y = row & 31, z = row >> 5;
       let deep = 1, high = 1;
@@ -74,7 +97,7 @@ export function takeBoxes(bits: Bits, corner: ArrayLike<number>, boxes: { push(b
       for (let first = row; first < row + 32 * high; first += 32) {
         for (let at = first; at < first + deep; at++) bits[at] ^= mask;
       }
-      const x0 = left + lowestBit(mask), x1 = left + 32 - Math.clz32(mask);
+      const x0 = left + lowestBit(mask), x1 = left + pastBits(mask);
       boxes.push([x0, near + y, bottom + z, x1, near + y + deep, bottom + z + high]);
     }
   }

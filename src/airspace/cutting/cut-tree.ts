@@ -4,7 +4,7 @@ import { BoxIndex, sortInSlices, TOUCHING } from "../../graph/box-index.ts";
 import type { Sliced } from "../../support/sliced.ts";
 import { BLOCK_SHIFT } from "./block-bits.ts";
 import { BlockCutter } from "./block-cutter.ts";
-import type { Cutter, Extent } from "./cutter.ts";
+import { type Cutter, type Extent, volume } from "./cutter.ts";
 import { outOfCells } from "./make-cutter.ts";
 
 /** A part with more cutters is halved, so that one change re-cuts little of a huge cell that holds hundreds. */
@@ -15,8 +15,11 @@ const SHORTEST_HALF = 4, DEEPEST = 14;
 /** Fewer pieces than this are quicker to scan than to index. */
 const LEAST_INDEXED = 24;
 
+/** A box of fewer voxels is quick to cut whole, by however many blocks. A built map has thousands. */
+const LEAST_SPLIT_VOLUME = 2 ** 15;
+
 /** Measured bytes of heap: for a part with its arrays, for each cutter that it lists, and for each piece. */
-const PART_BYTES = 560, CUTTER_BYTES = 8, PIECE_BYTES = 16;
+const SPLIT_BYTES = 480, LEAF_BYTES = 200, INDEX_BYTES = 360, CUTTER_BYTES = 8, PIECE_BYTES = 16;
 
 const CUTS_PER_SLICE = 64;
 
@@ -28,18 +31,17 @@ export const NO_NUMBER = -1;
  */
 export type CutTree = Split | Leaf;
 
-interface Part {
-  readonly box: Boxes;
+interface Split {
   readonly cutters: readonly Cutter[];
-}
-
-interface Split extends Part {
   readonly halves: readonly [CutTree, CutTree];
+  /** Of the two halves. */
+  readonly boxes: Boxes;
 }
 
-export interface Leaf extends Part {
+/** It holds little, as there may be ten thousand: its pieces' boxes are among the space's cells. */
+export interface Leaf {
+  readonly cutters: readonly Cutter[];
   readonly halves: null;
-  readonly pieces: Boxes;
   readonly index: BoxIndex | null;
   /** Each piece's cell number. A new one's is `NO_NUMBER` until the change is made. */
   readonly numbers: number[];
@@ -49,14 +51,7 @@ export interface Leaf extends Part {
  * Every part that one cutter fills. A large shape fills tens of thousands of cells, so they share this and cost nothing.
  * It does not know its cutters.
  */
-export const FILLED: Leaf = {
-  box: new Uint16Array(6),
-  cutters: [],
-  halves: null,
-  pieces: new Uint16Array(),
-  index: null,
-  numbers: [],
-};
+export const FILLED: Leaf = { cutters: [], halves: null, index: null, numbers: [] };
 
 /** The spare cells and the heap that trees take. */
 export interface TreeSize {
@@ -71,10 +66,19 @@ export interface TreeSize {
 export class LeafChanges {
   readonly made: Leaf[] = [];
   readonly ended: Leaf[] = [];
+  /** The pieces of the leaves that were made, in their order, and then unused room. */
+  pieces: Uint16Array<ArrayBuffer> = new Uint16Array(6 * 64);
   readonly gained: TreeSize = { pieces: 0, bytes: 0 };
   readonly lost: TreeSize = { pieces: 0, bytes: 0 };
 
   constructor(readonly most: TreeSize) {}
+
+  /** Room for the pieces of the leaf that is added next. Gives where it begins. */
+  reserve(count: number): number {
+    const at = 6 * this.gained.pieces, end = at + 6 * count;
+    if (end > this.pieces.length) this.pieces = new Uint16Array(this.pieces.buffer.transfer(4 * end));
+    return at;
+  }
 
   /** @throws CellpathError `too_large`. */
   add(part: CutTree): CutTree {
@@ -99,7 +103,8 @@ export class LeafChanges {
 function count(part: CutTree, size: TreeSize): TreeSize {
   const pieces = part.halves ? 0 : part.numbers.length;
   size.pieces += pieces;
-  size.bytes += PART_BYTES + CUTTER_BYTES * part.cutters.length + PIECE_BYTES * pieces;
+  const own = part.halves ? SPLIT_BYTES : part.index ? LEAF_BYTES + INDEX_BYTES : LEAF_BYTES;
+  size.bytes += own + CUTTER_BYTES * part.cutters.length + PIECE_BYTES * pieces;
   return size;
 }
 
@@ -110,7 +115,7 @@ function count(part: CutTree, size: TreeSize): TreeSize {
  */
 export function* recut(
   old: CutTree | undefined,
-  box: Boxes,
+  box: Extent,
   cutters: readonly Cutter[],
   changes: LeafChanges,
   depth = 0,
@@ -121,39 +126,36 @@ export function* recut(
   if (cutters.some((cutter) => cutter.fills(box))) return changes.end(old), FILLED;
   const betweenBlocks = splitBetweenBlocks(box, cutters);
   const halves = betweenBlocks ?? (cutters.length <= MOST_CUTTERS || depth === DEEPEST ? null : halve(box));
-  const oldHalves = halves && old?.halves && old.halves.every((half, i) => isAt(half, halves[i])) ? old.halves : null;
+  const boxes = halves && Uint16Array.from(halves.flat());
+  const oldHalves = boxes && old?.halves && old.boxes.every((at, i) => at === boxes[i]) ? old.halves : null;
   if (oldHalves) count(old!, changes.lost);
   else changes.end(old);
   // A list that was filtered has room to spare, and a copy has none.
   cutters = cutters.slice();
-  if (!halves) return changes.add(yield* makeLeaf(box, cutters, changes.most.pieces));
+  if (!halves) return yield* makeLeaf(box, cutters, changes);
   yield;
   if (!betweenBlocks) depth++;
   const recutHalf = (half: 0 | 1): Sliced<CutTree> =>
     recut(oldHalves?.[half], halves[half], cutters.filter((it) => it.blocks(halves[half])), changes, depth);
-  return changes.add({ box, cutters, halves: [yield* recutHalf(0), yield* recutHalf(1)] });
+  return changes.add({ cutters, halves: [yield* recutHalf(0), yield* recutHalf(1)], boxes: boxes! });
 }
 
 /** Calls `visit` with the number of each piece that the region meets, straight after the region has met it. */
-export function forEachPiece(tree: CutTree, region: Region, visit: (cell: number) => void): void {
+export function forEachPiece(tree: CutTree, cells: Boxes, region: Region, visit: (cell: number) => void): void {
   if (tree.halves) {
-    for (const half of tree.halves) if (region.meets(half.box, 0)) forEachPiece(half, region, visit);
+    for (let i = 0; i < 2; i++) if (region.meets(tree.boxes, 6 * i)) forEachPiece(tree.halves[i], cells, region, visit);
   } else if (tree.index) tree.index.some(region, (piece) => visit(tree.numbers[piece]));
-  else {
-    const { pieces, numbers } = tree;
-    for (let piece = 0; piece < numbers.length; piece++) if (region.meets(pieces, 6 * piece)) visit(numbers[piece]);
-  }
+  else for (const cell of tree.numbers) if (region.meets(cells, 6 * cell)) visit(cell);
 }
 
-/** The same for the pieces that touch the box at `cells[at]`. Linking spends its time here, so it keeps to integers. */
-export function forEachTouching(tree: CutTree, cells: Boxes, at: number, visit: (cell: number) => void): void {
+/** The same for the pieces that touch a box. Linking spends its time here, so it keeps to integers. */
+export function forEachTouching(tree: CutTree, cells: Boxes, box: Boxes, visit: (cell: number) => void): void {
   if (tree.halves) {
-    for (const half of tree.halves) if (touch(half.box, 0, cells, at)) forEachTouching(half, cells, at, visit);
-  } else if (tree.index) tree.index.someNear(cells, at, TOUCHING, 0, (piece) => visit(tree.numbers[piece]));
-  else {
-    const { pieces, numbers } = tree;
-    for (let piece = 0; piece < numbers.length; piece++) if (touch(pieces, 6 * piece, cells, at)) visit(numbers[piece]);
-  }
+    for (let i = 0; i < 2; i++) {
+      if (touch(tree.boxes, 6 * i, box, 0)) forEachTouching(tree.halves[i], cells, box, visit);
+    }
+  } else if (tree.index) tree.index.someNear(box, 0, TOUCHING, 0, (piece) => visit(tree.numbers[piece]));
+  else for (const cell of tree.numbers) if (touch(cells, 6 * cell, box, 0)) visit(cell);
 }
 
 export function touch(a: Boxes, i: number, b: Boxes, j: number): boolean {
@@ -162,32 +164,40 @@ export function touch(a: Boxes, i: number, b: Boxes, j: number): boolean {
   return slack >= 0;
 }
 
-function* makeLeaf(box: Boxes, cutters: readonly Cutter[], maxPieces: number): Sliced<Leaf> {
+function* makeLeaf(box: Extent, cutters: readonly Cutter[], changes: LeafChanges): Sliced<CutTree> {
+  const maxPieces = changes.most.pieces, isOfBlocks = cutters.every((cutter) => cutter instanceof BlockCutter);
   let remaining: Extent[] = [box];
-  for (const cutter of cutters) {
+  // Scans keep replacing the blocks' cutters, so the order in which those came must not count.
+  for (const cutter of cutters.length > 1 ? cutters.toSorted((a, b) => rankOf(a) - rankOf(b)) : cutters) {
     const before = remaining;
     remaining = [];
     for (let i = 0; i < before.length; i++) {
       cutter.cut(before[i], remaining, maxPieces);
       if (remaining.length > maxPieces) throw outOfCells();
-      if (i % CUTS_PER_SLICE === 0) yield;
+      if (i % CUTS_PER_SLICE === 0 && !(isOfBlocks && remaining.length < LEAST_INDEXED)) yield;
     }
   }
-  let pieces = packed(remaining);
-  const isIndexed = remaining.length >= LEAST_INDEXED;
+  if (isOfBlocks && remaining.length === 0) return FILLED;
+  const at = changes.reserve(remaining.length), numbers = new Array(remaining.length).fill(NO_NUMBER);
+  pack(remaining, changes.pieces, at);
+  if (remaining.length < LEAST_INDEXED) return changes.add({ cutters, halves: null, index: null, numbers });
+  let pieces: Boxes = changes.pieces.slice(at, at + 6 * remaining.length);
   // A block's pieces come row by row, which is order enough.
-  if (isIndexed && !cutters.every((cutter) => cutter instanceof BlockCutter)) pieces = yield* sortInSlices(pieces);
-  const index = isIndexed ? new BoxIndex(pieces) : null;
-  return { box, cutters, halves: null, pieces, index, numbers: new Array(remaining.length).fill(NO_NUMBER) };
+  if (!isOfBlocks) changes.pieces.set(pieces = yield* sortInSlices(pieces), at);
+  return changes.add({ cutters, halves: null, index: new BoxIndex(pieces), numbers });
 }
 
-function packed(extents: readonly Extent[]): Boxes {
-  const boxes = new Uint16Array(6 * extents.length);
-  for (let box = 0; box < extents.length; box++) for (let i = 0; i < 6; i++) boxes[6 * box + i] = extents[box][i];
-  return boxes;
+function rankOf(cutter: Cutter): number {
+  return cutter instanceof BlockCutter ? cutter.rank : 0;
 }
 
-function halve(box: Boxes): [Boxes, Boxes] | null {
+function pack(extents: readonly Extent[], boxes: Boxes, at: number): void {
+  for (const box of extents) for (let i = 0; i < 6; i++) boxes[at++] = box[i];
+}
+
+type Halves = [number[], number[]];
+
+function halve(box: Extent): Halves | null {
   const sides = [box[3] - box[0], box[4] - box[1], box[5] - box[2]], axis = sides.indexOf(Math.max(...sides));
   return sides[axis] < 2 * SHORTEST_HALF ? null : split(box, axis, box[axis] + (sides[axis] >> 1));
 }
@@ -196,7 +206,8 @@ function halve(box: Boxes): [Boxes, Boxes] | null {
  * Parts the cutters of different blocks, so that a change to one block re-cuts no other. It takes the plane between them
  * whose coordinate is the roundest, which stays the same as blocks come and go on both sides of it.
  */
-function splitBetweenBlocks(box: Boxes, cutters: readonly Cutter[]): [Boxes, Boxes] | null {
+function splitBetweenBlocks(box: Extent, cutters: readonly Cutter[]): Halves | null {
+  if (cutters.length < 2 || volume(box) < LEAST_SPLIT_VOLUME) return null;
   const first = cutters.find((cutter) => cutter instanceof BlockCutter)?.hull;
   if (!first) return null;
   let axis = -1, shift = BLOCK_SHIFT - 1;
@@ -208,13 +219,7 @@ function splitBetweenBlocks(box: Boxes, cutters: readonly Cutter[]): [Boxes, Box
   return axis < 0 ? null : split(box, axis, (first[axis] >> shift | 1) << shift);
 }
 
-function split(box: Boxes, axis: number, plane: number): [Boxes, Boxes] {
-  const low = box.slice(), high = box.slice();
-  low[axis + 3] = high[axis] = plane;
-  return [low, high];
-}
-
-/** Whether a tree can be that of a box. `FILLED` can be that of any. */
-function isAt(tree: CutTree, box: Boxes): boolean {
-  return tree === FILLED || tree.box.every((at, i) => at === box[i]);
+function split(box: Extent, axis: number, plane: number): Halves {
+  const whole = Array.from(box);
+  return [whole.with(axis + 3, plane), whole.with(axis, plane)];
 }

@@ -50,6 +50,26 @@ export class Cutter {
   }
 }
 
+/** Finds the few cutters that block a box among many. */
+export class CutterIndex {
+  readonly #hulls: BoxIndex;
+
+  constructor(readonly cutters: readonly Cutter[]) {
+    const hulls = new Uint16Array(6 * cutters.length);
+    cutters.forEach(({ hull }, i) => hulls.set(hull, 6 * i));
+    this.#hulls = new BoxIndex(hulls);
+  }
+
+  /** Adds them to a list, in their order. */
+  blocking(box: Extent, found: Cutter[] = []): Cutter[] {
+    aim(box);
+    this.#hulls.someNear(probe, 0, OVERLAPPING, 0, (i) => {
+      if (this.cutters[i].blocks(box)) found.push(this.cutters[i]);
+    });
+    return found;
+  }
+}
+
 /**
  * Cuts a box down to its part in a hull, and adds what falls off to `pieces`. The largest slab goes first, while it is
  * still whole, which keeps the large pieces large and the slivers short.
@@ -84,6 +104,6 @@ export function commonPart(a: Extent, b: Extent, at = 0): number[] {
   ];
 }
 
-function volume(box: Extent): number {
+export function volume(box: Extent): number {
   return (box[3] - box[0]) * (box[4] - box[1]) * (box[5] - box[2]);
 }

@@ -12,14 +12,15 @@ const PIECES_PER_SLICE = 1024;
 export function* keepPieces(cells: Boxes, changes: LeafChanges): Sliced<{ ended: number[]; newCount: number }> {
   // Open addressing, at most half full. A slot holds a cell's number plus 1, and is negated once that cell is kept.
   const slots = new Int32Array(2 << 32 - Math.clz32(changes.lost.pieces)), ended: number[] = [];
-  let work = 0, newCount = changes.gained.pieces;
+  let work = 0, at = 0, newCount = changes.gained.pieces;
   if (changes.lost.pieces === 0) return { ended, newCount };
   for (const leaf of changes.ended) {
-    enter(slots, leaf);
+    enter(slots, cells, leaf);
     if ((work += leaf.numbers.length) >= PIECES_PER_SLICE) work = 0, yield;
   }
   for (const leaf of changes.made) {
-    newCount -= match(slots, cells, leaf);
+    newCount -= match(slots, cells, leaf, changes.pieces, at);
+    at += 6 * leaf.numbers.length;
     if ((work += leaf.numbers.length) >= PIECES_PER_SLICE) work = 0, yield;
   }
   listEntered(slots, ended);
@@ -27,22 +28,22 @@ export function* keepPieces(cells: Boxes, changes: LeafChanges): Sliced<{ ended:
   return { ended, newCount };
 }
 
-function enter(slots: Int32Array, { pieces, numbers }: Leaf): void {
+function enter(slots: Int32Array, cells: Boxes, { numbers }: Leaf): void {
   const mask = slots.length - 1;
   for (let piece = 0; piece < numbers.length; piece++) {
-    let slot = hashOf(pieces, 6 * piece) & mask;
+    let slot = hashOf(cells, 6 * numbers[piece]) & mask;
     while (slots[slot] !== 0) slot = slot + 1 & mask;
     slots[slot] = numbers[piece] + 1;
   }
 }
 
-function match(slots: Int32Array, cells: Boxes, { pieces, numbers }: Leaf): number {
+function match(slots: Int32Array, cells: Boxes, { numbers }: Leaf, pieces: Boxes, at: number): number {
   const mask = slots.length - 1;
   let kept = 0;
-  for (let piece = 0; piece < numbers.length; piece++) {
-    for (let slot = hashOf(pieces, 6 * piece) & mask; slots[slot] !== 0 && numbers[piece] === NO_NUMBER;) {
+  for (let piece = 0; piece < numbers.length; piece++, at += 6) {
+    for (let slot = hashOf(pieces, at) & mask; slots[slot] !== 0 && numbers[piece] === NO_NUMBER;) {
       const cell = slots[slot] - 1;
-      if (cell >= 0 && isSame(cells, 6 * cell, pieces, 6 * piece)) numbers[piece] = cell, slots[slot] *= -1, kept++;
+      if (cell >= 0 && isSame(cells, 6 * cell, pieces, at)) numbers[piece] = cell, slots[slot] *= -1, kept++;
       slot = slot + 1 & mask;
     }
   }

@@ -50,10 +50,14 @@ export class Growth {
     const mask = x < 0 ? -1 << BLOCK_SIDE - within : -1 >>> BLOCK_SIDE - within | 0;
     for (let layer = firstZ; layer < endZ; layer++) {
       for (let line = firstY; line < endY; line++) {
-        const word = source[32 * layer + line] & mask;
+        const row = 32 * layer + line, word = source[row] & mask;
         if (word === 0) continue;
         this.#widen(word, x);
-        this.#spread(target, y + line, z + layer);
+        const isInner = line > 0 && line < 31 && layer > 0 && layer < 31 &&
+          (word & ~(source[row - 1] & source[row + 1] & source[row - 32] & source[row + 32])) === 0;
+        // Whatever such a row would block in other rows, the four around it do.
+        if (!isInner) this.#spread(target, y + line, z + layer);
+        else if ((y + line | z + layer) >>> 5 === 0) target[row + 32 * z + y] |= this.#widened[level];
       }
     }
   }

@@ -16,6 +16,9 @@ const CROWDED = 0.85, ROOMY = 0.6;
 /** The share of the cells that is freed at a time, and the factor by which the fine radius changes. */
 const SHED_SHARE = 0.15, RADIUS_STEP = 1.5;
 
+/** Scans to wait after getting coarser, since trying finer blocks that do not fit takes as long as a scan. */
+const PATIENCE = 8;
+
 /** Keeps the live space in step with the sensed space, within the cells that there are. */
 export class SensedCuts {
   readonly #sensed: SensedSpace;
@@ -26,6 +29,7 @@ export class SensedCuts {
   #keepOutShare = 0;
   /** In voxels from the sensor. Beyond it a block's grain doubles with each doubling of its distance. */
   #fineRadius = Infinity;
+  #scansToWait = 0;
 
   constructor(sensed: SensedSpace, live: LiveSpace) {
     this.#sensed = sensed;
@@ -40,7 +44,7 @@ export class SensedCuts {
   *prepare(): Sliced<Sliced<void> | null> {
     const own = this.#share * (1 - this.#keepOutShare), used = (this.#live.usedShare - this.#keepOutShare) / own;
     if (used > CROWDED) this.#forgetSome();
-    else if (used < ROOMY) this.#fineRadius *= RADIUS_STEP;
+    else if (used < ROOMY && this.#scansToWait-- <= 0) this.#fineRadius *= RADIUS_STEP;
     if (this.#fineRadius > 2 * this.#sensed.nearField.radius) this.#fineRadius = Infinity;
     const recut = yield* this.#fit([], [], this.#keepOutShare + own);
     if (!recut) throw noCells();
@@ -75,7 +79,7 @@ export class SensedCuts {
 
   /** Forgets and coarsens until the change fits. Null if nothing helps. */
   *#fit(added: readonly Cutter[], removed: readonly Cutter[], share: number): Sliced<Recut | null> {
-    for (;;) {
+    for (const fineRadius = this.#fineRadius;;) {
       this.#setGrains();
       yield* this.#sensed.regrow();
       const wanted = this.#wanted, come = [...wanted.difference(this.#inForce)];
@@ -83,7 +87,8 @@ export class SensedCuts {
       const recut = yield* attempt(this.#live.prepare([...added, ...come], [...removed, ...gone], share));
       if (!(recut instanceof CellpathError)) return recut;
       if (this.#forgetSome()) continue;
-      if (this.#fineRadius < 1 / 2) return null;
+      if (this.#fineRadius < 1 / 2) return this.#fineRadius = fineRadius, null;
+      this.#scansToWait = PATIENCE;
       this.#fineRadius = Math.min(this.#fineRadius, this.#sensed.nearField.radius) / RADIUS_STEP;
     }
   }
@@ -133,8 +138,8 @@ function* attempt(work: Sliced<Recut>): Sliced<Recut | CellpathError> {
 function noCells(): CellpathError {
   return new CellpathError(
     "too_large",
-    message`The ${
-      field("obstacles", "live obstacles")
-    } leave no cells for this scan, so it is not in force. Remove some, or raise the memory budget.`,
+    message`The scan needs more cells than the memory budget leaves, so it is not in force. Lower ${
+      field("range")
+    }, remove some keep-outs, or raise the budget.`,
   );
 }

@@ -54,8 +54,17 @@ Deno.test("a near field with too many cells blocks more and never less, and gets
   const mayBeFree = freeVoxelsOf(exact.live);
   assert.ok(freeVoxelsOf(airspace.live).every((count, i) => count <= mayBeFree[i]));
   assert.ok(airspace.sensed.counts.coarseBlocks > 0 && airspace.sensed.counts.forgottenBlocks === 0);
-  for (let i = 0; i < 20; i++) addScan(airspace, clutterAround(400, 1, new Random(3)).scan);
+  for (let i = 0; i < 30; i++) addScan(airspace, clutterAround(400, 1, new Random(3)).scan);
   assert.equal(airspace.sensed.counts.coarseBlocks, 0);
+});
+
+Deno.test("a scan that no coarsening fits into the cells is refused, and leaves the cells as they were", () => {
+  const airspace = airspaceOf(buildOf(LONG), 1);
+  assert.throws(() => addScan(airspace, scanOf(LONG, [90, 9, 9], [[99, 9, 9]])), {
+    code: "too_large",
+    message: /cells/,
+  });
+  assert.ok(airspace.revision === 0 && !airspace.live.isCut);
 });
 
 Deno.test("a near field that does not fit the memory is refused, and the next scan that fits is in force", () => {
