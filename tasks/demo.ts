@@ -5,8 +5,8 @@ import { FROM_SOURCE, run, startService } from "./program.ts";
 const folder = await Deno.makeTempDir({ prefix: "cellpath-demo-" });
 const map = `${folder}/city.json`, graph = `${folder}/city.cellgraph`;
 try {
-  console.log("$ cellpath city --size 300 -o city.json");
-  await run(FROM_SOURCE, "city", "--size", "300", "-o", map);
+  console.log("$ cellpath city --floor --size 300 -o city.json");
+  await run(FROM_SOURCE, "city", "--floor", "--size", "300", "-o", map);
   console.log("$ cellpath build city.json -o city.cellgraph --clearance 2");
   console.log(await run(FROM_SOURCE, "build", map, "-o", graph, "--clearance", "2"));
 
@@ -25,7 +25,7 @@ try {
 }
 
 async function askForPath(url: string): Promise<void> {
-  const body = JSON.stringify({ start: [0.5, 0.5, 2], goal: [299.5, 240, 10], budgetMs: 200 });
+  const body = JSON.stringify({ start: [0.5, 0.5, 5], goal: [299.5, 240, 10], budgetMs: 200 });
   console.log(`POST ${url}/v1/plan ${body}\n`);
   const reply = await fetch(`${url}/v1/plan`, {
     method: "POST",

@@ -14,6 +14,8 @@ const NARROWEST_BASE = 21, WIDEST_BASE = PLOT - 2 * SETBACK, NARROWEST_TIER = 4;
 /** Metres by which each wall may step in from the tier below. */
 const DEEPEST_STEP = 4;
 const MIN_TIERS = 3, MAX_TIERS = 10;
+/** Metres. The floor lies under z = 0, so that the streets and the buildings stay where they are without one. */
+const FLOOR_DEPTH = 1;
 
 export interface CityOptions {
   /** Metres along x and y, from 50 to 10,000. Default 200. */
@@ -22,6 +24,8 @@ export interface CityOptions {
   readonly height?: number;
   /** From 0 to 2³² − 1. Default 1. */
   readonly seed?: number;
+  /** Adds solid ground from z = −1 to 0, so that paths keep their clearance from the streets too. */
+  readonly floor?: boolean;
 }
 
 /**
@@ -30,10 +34,13 @@ export interface CityOptions {
  *
  * @throws CellpathError `invalid_request`.
  */
-export function generateCity({ size = 200, height = 200, seed = 1 }: CityOptions = {}): BoxWorld {
+export function generateCity({ size = 200, height = 200, seed = 1, floor = false }: CityOptions = {}): BoxWorld {
   checkWholeNumber("size", size, PLOT, 10_000);
   checkWholeNumber("height", height, 10, 1000);
   checkWholeNumber("seed", seed, 0, 2 ** 32 - 1);
+  if (typeof floor !== "boolean") {
+    throw new CellpathError("invalid_request", message`${field("floor", "The city's floor")} must be true or false.`);
+  }
   const random = new Random(seed), plots = Math.floor(size / PLOT), blocks: { extents: Extents }[] = [];
   // Metres that do not make a whole plot are shared out among the streets.
   const plotStart = (plot: number): number => Math.floor((plot + 0.5) * size / plots - PLOT / 2);
@@ -42,7 +49,8 @@ export function generateCity({ size = 200, height = 200, seed = 1 }: CityOptions
       for (const extents of building(random, plotStart(column), plotStart(row), height)) blocks.push({ extents });
     }
   }
-  return { bounds: { extents: [0, size, 0, size, 0, height] }, blocks };
+  if (floor) blocks.push({ extents: [0, size, 0, size, -FLOOR_DEPTH, 0] });
+  return { bounds: { extents: [0, size, 0, size, floor ? -FLOOR_DEPTH : 0, height] }, blocks };
 }
 
 function* building(random: Random, plotX: number, plotY: number, cityHeight: number): Generator<Extents> {

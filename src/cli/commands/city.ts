@@ -12,7 +12,8 @@ export function addCity(program: Command): void {
     .option("--size <M>", "the length of each side (default: 200)", parseNumber)
     .option("--height <M>", "the height of the map (default: 200)", parseNumber)
     .option("--seed <N>", "the same seed gives the same city (default: 1)", parseNumber)
-    .addHelpText("after", example("city --size 500 --seed 7 -o city.json"))
+    .option("--floor", "add solid ground under z = 0, so that paths keep their clearance from it")
+    .addHelpText("after", example("city --floor --size 500 --seed 7 -o city.json"))
     .action((flags, command) => withFlagNames(flagsOf(command), () => city(flags)));
 }
 

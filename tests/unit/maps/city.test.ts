@@ -71,3 +71,11 @@ Deno.test("a size, height or seed out of range is refused by name", async () => 
     }
   }
 });
+
+Deno.test("a floor lies under the same buildings, and covers the map", () => {
+  const bare = generateCity({ size: 120, height: 30 }), floored = generateCity({ size: 120, height: 30, floor: true });
+  assert.deepEqual(bare.bounds.extents, [0, 120, 0, 120, 0, 30]);
+  assert.deepEqual(floored.bounds.extents, [0, 120, 0, 120, -1, 30]);
+  assert.deepEqual(floored.blocks, [...bare.blocks, { extents: [0, 120, 0, 120, -1, 0] }]);
+  assert.throws(() => generateCity({ floor: "no" }), /floor must be true or false/);
+});
