@@ -30,7 +30,7 @@ const DEVIATIONS: readonly Deviation[] = [searchAgain, detour];
 const LONG_DEVIATIONS: readonly Deviation[] = [searchAgain, searchAgain, searchAgain, detour];
 
 /** A searched route is a few per cent longer than its solved form, so a search may exceed the length to beat. */
-const SLACK = 1.05, LONG_SLACK = 1.03;
+const SLACK = 1.06;
 /** In voxels: a long stretch's entry tolerance is one to two times this. The guide leaves time for a finer one. */
 const LONG_TOLERANCE = 6, GUIDED_TOLERANCE = 2;
 /** With no guide to rule ways out, a long stretch would flood every room beside it. */
@@ -95,7 +95,7 @@ function searchAgain(workspace: Workspace, stretch: Route, random: Random, ends:
     const isGuided = workspace.search.winding(...ends) > WINDING;
     const tolerance = isGuided ? GUIDED_TOLERANCE : LONG_TOLERANCE, heuristicWeight = isGuided ? 1 : UNGUIDED_WEIGHT;
     const entryTolerance = Math.max(length * leastEntryTolerance, tolerance * (1 + random.next()));
-    return findRoute(workspace, ...ends, { heuristicWeight, maxCost: LONG_SLACK * length, entryTolerance }, limits);
+    return findRoute(workspace, ...ends, { heuristicWeight, maxCost: SLACK * length, entryTolerance }, limits);
   }
   const heuristicWeight = 1 + 0.03 * random.next();
   const entryTolerance = length * (leastEntryTolerance + 0.03 * random.next() * random.next());

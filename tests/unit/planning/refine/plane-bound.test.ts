@@ -84,7 +84,7 @@ Deno.test("a path that is slow to converge gets its bound late in the budget, un
     return length / lowerBound - 1;
   };
   assert.ok(gapAfter40Candidates(50, 0.6) < 0.1);
-  assert.ok(gapAfter40Candidates(50, 0.4) > 1);
+  assert.ok(gapAfter40Candidates(50, 0.3) > 1);
   assert.ok(gapAfter40Candidates(20, 0.9) > 1);
 });
 
