@@ -27,6 +27,9 @@ const CORNER_GAP = 0.3;
 /** As a share of the room that it aims at. A point that slid further along a narrow gap would make a spike. */
 const MOST_MOVE = 1.5;
 
+/** In a slot, a point seeks no more than this many times the room that it has there from the slot's ends. */
+const MOST_ASPECT = 3;
+
 const MAX_SWEEPS = 8, MAX_LOOKS = 3;
 
 /** A start, via point or goal that lacks the margin. The path has it again at the distance `ramp`. */
@@ -116,14 +119,16 @@ export class Room {
    * `settle` among the walls of the last look, by no more than `most`. Each step leaves one wall until another would be
    * as near, so the least distance never falls, however many walls there are on one side.
    */
-  pushed(from: Point, heading: Point, aim: number, most: number): Point {
+  pushed(from: Point, heading: Point, wanted: number, most: number): Point {
     const gaps = this.#gaps, aways = this.#aways, count = this.region.planeCount - this.region.firstWall;
     const { floor, ceiling } = this.limits, hx = heading[0], hy = heading[1], hz = heading[2];
     let x = from[0], y = from[1], z = from[2], hasMoved = false;
-    if (this.#measure(x, y, z) >= aim) return from;
+    let least = this.#measure(x, y, z);
+    if (least >= wanted) return from;
     for (let sweep = 0, isMoving = true; isMoving && sweep < MAX_SWEEPS; sweep++) {
       isMoving = false;
       for (let wall = 0; wall < count; wall++) {
+        const aim = Math.min(wanted, MOST_ASPECT * Math.max(least, CORNER_GAP));
         if (gaps[wall] >= aim) continue;
         const ax = aways[3 * wall], ay = aways[3 * wall + 1], az = aways[3 * wall + 2];
         const ahead = ax * hx + ay * hy + az * hz;
@@ -144,7 +149,7 @@ export class Room {
         x = clamp(x + step * ux, 0, ceiling[0]);
         y = clamp(y + step * uy, 0, ceiling[1]);
         z = clamp(z + step * uz, floor, ceiling[2]);
-        this.#measure(x, y, z);
+        least = this.#measure(x, y, z);
         isMoving = hasMoved = true;
       }
     }
