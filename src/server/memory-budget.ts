@@ -17,6 +17,8 @@ const MB = 2 ** 20;
 // Resident memory, measured on x86-64 with `deno task memory` and rounded up.
 /** Deno's own pages, three threads' heaps and compiled code, and a full queue. It varies with the compiler's timing. */
 const SERVICE_MB = { tuned: 93, untuned: 111 };
+/** On the smallest graphs the pools have no slack to hide the compiler's peaks. */
+const LEAST_BUDGET_MB = 100;
 /** What the largest body of pieces takes beyond one that every budget reads. */
 const LARGE_BODY_MB = 4;
 /** A copy of more of the paper's cells would take too much from the methods that use them. */
@@ -109,8 +111,8 @@ function thresholdsFor(size: GraphSize): Thresholds {
   const leastReach = Math.min(cells + LEAST.spareCells, LEAST.reach);
   const spareInFenceMb = LEAST.spareCells * LiveSpace.BYTES_PER_CELL / MB;
   const serviceMb = isFullyTuned() ? SERVICE_MB.tuned : SERVICE_MB.untuned + WASTE_BYTES_PER_CELL * cells / MB;
-  const start = serviceMb + graphMb(size) + workspaceMb(cells, leastReach) +
-    LEAST.spareCells * spareCellMb(0) - spareInFenceMb;
+  const poolsMb = workspaceMb(cells, leastReach) + LEAST.spareCells * spareCellMb(0) - spareInFenceMb;
+  const start = Math.max(serviceMb + graphMb(size) + poolsMb, LEAST_BUDGET_MB);
   const fence = start + spaceMb(size) + spareInFenceMb,
     reach = fence + workspaceMb(cells) - workspaceMb(cells, leastReach);
   const copy = reach + (BOX_BYTES * (cells + blockingBoxes) + landmarkBytes) / MB;
