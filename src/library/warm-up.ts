@@ -35,10 +35,13 @@ export function warmUpPlanning(scheduler: Scheduler<unknown>, clock: () => numbe
     if (round % 16 === 6) return { ...query, maxK: 3, maxGap: 0.1 };
     return { ...query, maxK: round % 32 < 4 ? 36 : round % 4 === 0 ? 6 : 1 };
   });
-  repeat(MARGINS_MS, (query) => ({ ...query, budgetMs: MARGINS_MS / 4, margin: 3 * resolution }));
   repeat(TRAJECTORIES_MS, (query, round): TrajectoryQuery => {
     const motion = { startVelocity: times([0.1, 0.1, 0], speed * (round % 2)), startAcceleration: ZERO };
     return { ...query, ...motion, budgetMs: TRAJECTORIES_MS / 3, maxSpeed: speed, maxAcceleration: speed };
+  });
+  const vehicle = { startVelocity: ZERO, startAcceleration: ZERO, maxSpeed: speed, maxAcceleration: speed };
+  repeat(MARGINS_MS, (query, round) => {
+    return { ...query, ...round % 3 === 2 && vehicle, budgetMs: MARGINS_MS / 4, margin: 3 * resolution };
   });
 }
 
