@@ -26,6 +26,13 @@ ESTIMATOR_ORIGIN = (-310, 240, 17)
 PLANE = Proj(proj="aeqd", lat_0=LATITUDE, lon_0=LONGITUDE, ellps="WGS84")
 
 
+def move_to(latitude, longitude, altitude):
+    """Puts the map's zero elsewhere on Earth. The estimator's origin stays behind."""
+    global LATITUDE, LONGITUDE, ALTITUDE, PLANE
+    LATITUDE, LONGITUDE, ALTITUDE = latitude, longitude, altitude
+    PLANE = Proj(proj="aeqd", lat_0=latitude, lon_0=longitude, ellps="WGS84")
+
+
 def point_in(lane, point):
     return (point[0], point[1] + lane * PITCH, point[2])
 
