@@ -34,6 +34,8 @@ export interface SiteSettings {
   readonly georeference?: Georeference;
   /** The voxels to line up with, for a reader that can. */
   readonly lattice?: GridFrame;
+  /** Of a terrain model, whose `surface` should be the bare earth. Left out, the file is only a map. */
+  readonly role?: "ground" | "ground and map";
   /** What footprints stand on. */
   readonly terrain?: Surface;
   /** Another map may open the space around this one. */

@@ -17,9 +17,10 @@ const MOST_ALLOWANCE = 2;
 const PROBE = 1e-3;
 
 /** What differs between the files of a site. */
-export interface LayerSettings extends FormatOptions, Pick<ReadSettings, "window" | "resolution"> {
-  readonly terrain?: SiteSettings["terrain"];
-}
+export type LayerSettings =
+  & FormatOptions
+  & Pick<ReadSettings, "window" | "resolution">
+  & Pick<SiteSettings, "terrain" | "role">;
 
 interface SiteKind {
   readonly hasSeveralMaps: boolean;
@@ -62,8 +63,8 @@ export class LayerReader {
   async read(
     from: LayerFile,
     given: LayerSettings = {},
-  ): Promise<{ layer: Layer; report(role?: string): void } | OutsideWindow> {
-    const { file, name, own } = from, { terrain, ...settings } = { ...this.#sharedOptions.get(from), ...given };
+  ): Promise<{ layer: Layer; report(): void } | OutsideWindow> {
+    const { file, name, own } = from, { terrain, role, ...settings } = { ...this.#sharedOptions.get(from), ...given };
     const { resolution, georeference, headroom, clearance, verticalClearance, onProgress, onRemark } = this.#options;
     const isAlone = !this.#kind.hasSeveralMaps && !this.#lattice, notes = [file.format.name], warnings: string[] = [];
     const site: SiteSettings = {
@@ -71,6 +72,7 @@ export class LayerReader {
       lattice: this.#lattice,
       georeference: this.georeference,
       terrain,
+      role,
       hasOtherMaps: this.#kind.hasSeveralMaps,
       isCrsFallback: !isAlone && own.crs === undefined && settings.crs?.toLowerCase() !== "none",
     };
@@ -102,9 +104,10 @@ export class LayerReader {
     const isFilled = !!settings.fillBelow;
     return {
       layer: { name, map, isFilled, isTerrain: isFilled || file.format.holds === "terrain" },
-      report: (role = "") => {
+      report: () => {
         const extent = `from ${formatPoint(map.bounds.min)} to ${formatPoint(map.bounds.max)}`;
-        onRemark?.("note", isAlone ? notes.join("; ") : `${name}${role}: ${[...notes, extent].join("; ")}`);
+        const subject = role ? `${name}, as the ${role}` : name;
+        onRemark?.("note", isAlone ? notes.join("; ") : `${subject}: ${[...notes, extent].join("; ")}`);
         for (const text of warnings) this.warn(isAlone ? text : `${name}: ${text}`);
       },
     };

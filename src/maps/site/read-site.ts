@@ -73,7 +73,7 @@ async function readLayers(
   });
   const site = new Site(reader, options);
   for (const file of files) if (!footprints.includes(file)) await site.add(file);
-  const added = isModelAMap ? await site.add(model, asGround(model)) : undefined;
+  const added = isModelAMap ? await site.add(model, asGround(model, "ground and map")) : undefined;
   site.settle();
   const ground = added ?? (model && await site.readGround(model));
   for (const file of footprints) await site.addFootprints(file, ground);

@@ -3,7 +3,6 @@ import type { Box } from "../../geometry/point.ts";
 import { MAX_REACH } from "../../grid/grid-size.ts";
 import type { VoxelMap } from "../../grid/voxel-map.ts";
 import { grownBy } from "../crop.ts";
-import type { FormatOptions } from "../map-options.ts";
 import type { ReadMapOptions } from "../read-map.ts";
 import { invalidMap, OutsideWindow, type ReadMap } from "../reader.ts";
 import { Surface } from "../surface.ts";
@@ -19,8 +18,8 @@ const GROUND_MARGIN = 3;
 const CHECK_PLACE = "Check its coordinate system, and give another with --for and --crs if that is wrong.";
 
 /** The options that make a file a terrain model. */
-export function asGround({ file }: LayerFile): FormatOptions {
-  return file.takes("fillBelow") ? { fillBelow: true } : {};
+export function asGround({ file }: LayerFile, role: LayerSettings["role"]): LayerSettings {
+  return { role, ...file.takes("fillBelow") && { fillBelow: true } };
 }
 
 /** The layers that have been read so far. */
@@ -66,12 +65,12 @@ export class Site {
     const { frame, bounds } = gridAroundAll(this.#all()), reader = this.#reader;
     const { min, max } = grownBy(bounds, GROUND_MARGIN * frame.resolution + reader.allowance);
     const window: Box = { min: [min[0], min[1], -MAX_REACH], max: [max[0], max[1], MAX_REACH] };
-    const read = await reader.read(file, { ...asGround(file), window });
+    const read = await reader.read(file, { ...asGround(file, "ground"), window });
     if (read instanceof OutsideWindow) {
       throw invalidMap(`Cannot use ${file.name} as the ground. It does not overlap the map.`, CHECK_PLACE);
     }
     this.#refuseUnplaced([...this.#layers, read.layer]);
-    read.report(", as the ground");
+    read.report();
     return read.layer;
   }
 

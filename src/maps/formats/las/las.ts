@@ -1,7 +1,7 @@
 import { counted } from "../../../support/counts.ts";
 import type { MapSource } from "../../io/map-source.ts";
 import { damaged, type ReadMap, type ReadSettings } from "../../reader.ts";
-import { ClassSummary, GROUND_CLASS } from "../../voxelise/clouds/bare-earth.ts";
+import { ClassSummary, GROUND_CLASS, isBareEarth } from "../../voxelise/clouds/bare-earth.ts";
 import { BATCH_POINTS, holdsData, type PointVisitor } from "../../voxelise/clouds/cloud.ts";
 import { LeftOut } from "../../voxelise/clouds/left-out.ts";
 import { voxeliseCloud } from "../../voxelise/clouds/voxelise-cloud.ts";
@@ -39,6 +39,7 @@ export async function readLas(source: MapSource, settings: ReadSettings): Promis
   return voxeliseCloud({
     declared: header.declared,
     scan: (visit) => void (statistics = scan(header, records, settings.keepNoise ?? false, classes, visit)),
+    scanBareEarth: (visit) => void scan(header, records, false, classes, visit, true),
     afterFirstScan() {
       reportClasses(statistics, header, settings);
       checkBounds(statistics, header, settings);
@@ -65,6 +66,7 @@ function scan(
   keepsNoise: boolean,
   classes: ClassSummary,
   visit: PointVisitor,
+  isBareEarthOnly = false,
 ): ScanStatistics {
   const statistics: ScanStatistics = { withheld: 0, noise: 0, leftOut: new LeftOut(), excess: 0 };
   const xyz = new Float64Array(3 * BATCH_POINTS);
@@ -79,6 +81,7 @@ function scan(
     let kept = 0, excess = statistics.excess;
     for (let at = 0, end = count * records.length; at < end; at += records.length) {
       const kind = view.getUint8(at + classAt) & classBits;
+      if (isBareEarthOnly && !isBareEarth(kind)) continue;
       const isWithheld = (view.getUint8(at + 15) & withheldBit) !== 0,
         isNoise = kind === LOW_NOISE || kind === HIGH_NOISE;
       const first = 3 * kept;

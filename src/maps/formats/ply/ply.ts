@@ -4,8 +4,8 @@ import type { MapSource } from "../../io/map-source.ts";
 import { SCALARS } from "../../io/scalars.ts";
 import { withHeaderComments } from "../../placement/header-comments.ts";
 import { invalidMap, type ReadMap, type ReadSettings } from "../../reader.ts";
-import { ClassSummary, namesClass } from "../../voxelise/clouds/bare-earth.ts";
-import { Batcher } from "../../voxelise/clouds/cloud.ts";
+import { ClassSummary, isBareEarth, namesClass } from "../../voxelise/clouds/bare-earth.ts";
+import { Batcher, type PointVisitor } from "../../voxelise/clouds/cloud.ts";
 import { voxeliseCloud } from "../../voxelise/clouds/voxelise-cloud.ts";
 import { warnOfSizes } from "../common/size-names.ts";
 import { PlyBody } from "./ply-body.ts";
@@ -39,22 +39,24 @@ export function readPly(source: MapSource, settings: ReadSettings): Promise<Read
 
   const classes = new ClassSummary(),
     classAt = vertex.properties.findIndex(({ name, length }) => !length && namesClass(name));
+  const scan = (visit: PointVisitor, isBareEarthOnly = false): string | undefined => {
+    const reading = new PlyBody(source), batcher = new Batcher(visit, () => reading.share);
+    const row = (values: Float64Array): void => {
+      // The class is asked for after the coordinates.
+      if (classAt >= 0) classes.add(values[wanted.length]);
+      if (!isBareEarthOnly || isBareEarth(values[wanted.length])) batcher.add(values[0], values[1], values[2]);
+    };
+    reading.walk(({ name }) =>
+      name === "vertex" ? { wanted: classAt < 0 ? wanted : [...wanted, classAt], row } : undefined
+    );
+    batcher.flush();
+    return reading.endWarning;
+  };
   return voxeliseCloud({
     classes,
     isFloat32: wanted.some((index) => vertex.properties[index].scalar === SCALARS.F4),
-    scan(visit) {
-      const reading = new PlyBody(source), batcher = new Batcher(visit, () => reading.share);
-      const row = (values: Float64Array): void => {
-        batcher.add(values[0], values[1], values[2]);
-        // The class is asked for after the coordinates.
-        if (classAt >= 0) classes.add(values[wanted.length]);
-      };
-      reading.walk(({ name }) =>
-        name === "vertex" ? { wanted: classAt < 0 ? wanted : [...wanted, classAt], row } : undefined
-      );
-      batcher.flush();
-      return reading.endWarning;
-    },
+    scan,
+    scanBareEarth: (visit) => void scan(visit, true),
   }, withHeaderComments(comments, settings));
 }
 

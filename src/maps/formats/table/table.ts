@@ -5,7 +5,7 @@ import type { MapSource } from "../../io/map-source.ts";
 import { TextRows } from "../../io/text-rows.ts";
 import { warnOfFrameIn } from "../../placement/header-comments.ts";
 import { damaged, invalidMap, type ReadMap, type ReadSettings } from "../../reader.ts";
-import { ClassSummary, namesClass } from "../../voxelise/clouds/bare-earth.ts";
+import { ClassSummary, isBareEarth, namesClass } from "../../voxelise/clouds/bare-earth.ts";
 import { Batcher, type PointVisitor, truncationWarning } from "../../voxelise/clouds/cloud.ts";
 import { voxeliseCloud } from "../../voxelise/clouds/voxelise-cloud.ts";
 import { angleIn, layoutOf, parseName, type TableLayout } from "./table-layout.ts";
@@ -34,6 +34,7 @@ export function readTable(source: MapSource, settings: ReadSettings): Promise<Re
     classes,
     declared: names && isInDegrees(names) ? WGS_84 : undefined,
     scan: (visit) => scan(source, layout, classes, visit),
+    scanBareEarth: (visit) => void scan(source, layout, classes, visit, true),
   }, given);
 }
 
@@ -75,7 +76,13 @@ function withUnitsIn(names: string[], settings: ReadSettings): ReadSettings {
 }
 
 /** Gives a warning if the file may be cut short. */
-function scan(source: MapSource, layout: TableLayout, classes: ClassSummary, visit: PointVisitor): string | undefined {
+function scan(
+  source: MapSource,
+  layout: TableLayout,
+  classes: ClassSummary,
+  visit: PointVisitor,
+  isBareEarthOnly = false,
+): string | undefined {
   const { columns: [x, y, z], width, isRagged } = layout, last = Math.max(x, y, z);
   const classColumn = layout.names?.findIndex(namesClass) ?? -1;
   const rows = new TextRows(source), batcher = new Batcher(visit, () => rows.offset / source.size);
@@ -95,7 +102,9 @@ function scan(source: MapSource, layout: TableLayout, classes: ClassSummary, vis
         ? invalidMap(cause, "If its numbers group thousands, export them with no grouping.")
         : damaged(cause);
     }
-    if (rows.isEmpty(x) && hasNoPosition(rows, layout.columns)) batcher.add(NaN, NaN, NaN);
+    const kind = classColumn >= 0 && rows.isNumber(classColumn) ? rows.number(classColumn) : NaN;
+    const isSkipped = isBareEarthOnly && !isBareEarth(kind);
+    if (isSkipped || (rows.isEmpty(x) && hasNoPosition(rows, layout.columns))) batcher.add(NaN, NaN, NaN);
     else batcher.add(rows.number(x), rows.number(y), rows.number(z));
     if (rows.mixesDecimalMarks) {
       throw invalidMap(
@@ -104,7 +113,7 @@ function scan(source: MapSource, layout: TableLayout, classes: ClassSummary, vis
       );
     }
     points++;
-    if (classColumn >= 0) classes.add(rows.isNumber(classColumn) ? rows.number(classColumn) : NaN);
+    if (classColumn >= 0) classes.add(kind);
     endWarning = truncationWarning(rows, last);
   }
   checkGrouping(rows);

@@ -14,6 +14,8 @@ export type PointVisitor = (xyz: Float64Array, count: number, share: number) => 
 export interface Cloud {
   /** Streams every point as the file has it, and gives any `truncationWarning`. It is called several times. */
   scan(visit: PointVisitor): string | void;
+  /** Streams the points that are classed as bare earth. It is called only for a file that has some. */
+  scanBareEarth?(visit: PointVisitor): void;
   /** Tells the user what the first scan found. */
   afterFirstScan?(): void;
   readonly declared?: Declared;

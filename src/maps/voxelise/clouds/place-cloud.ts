@@ -23,6 +23,7 @@ const CAMERA_PIXELS = 1000;
 /** A cloud in the map's metres, with only its real points. */
 export interface PlacedCloud {
   scan(visit: PointVisitor): void;
+  readonly scanBareEarth?: (visit: PointVisitor) => void;
   readonly extremes: Extremes;
   readonly placement: Placement;
   /** Metres between neighbouring 32-bit floats along each axis, or 0 if the coordinates are finer than those. */
@@ -55,20 +56,26 @@ export async function placeCloud(cloud: Cloud, settings: ReadSettings): Promise<
   const { core } = extremes, placement = await placeCoordinates(cloud.declared ?? {}, core.min, settings);
   if (settings.up || !placement.isOnEarth) settings.note(describeUpAxis(settings.up));
   if (!settings.units && placement.unitsPerMetre === undefined) refuseDegrees(core);
-  const scan = (visit: PointVisitor): void =>
-    void cloud.scan((xyz, count, share) => {
-      const kept = filter.keepValid(xyz, count, keepsOrigin);
-      rotateToZUp(xyz, kept, settings.up);
-      placement.toMap(xyz, kept);
-      visit(xyz, kept, share);
-    });
+  const inMap = (visit: PointVisitor): PointVisitor => (xyz, count, share) => {
+    const kept = filter.keepValid(xyz, count, keepsOrigin);
+    rotateToZUp(xyz, kept, settings.up);
+    placement.toMap(xyz, kept);
+    visit(xyz, kept, share);
+  };
+  const scan = (visit: PointVisitor): void => void cloud.scan(inMap(visit));
   const factors = placement.unitsPerMetre === undefined ? pointInMap(placement, [1, 1, 1]) : undefined;
   if (factors?.every((factor) => factor > 0)) extremes.scale(factors);
   else {
     extremes = new Extremes();
     scan((xyz, count) => extremes.add(xyz, count));
   }
-  return { scan, extremes, placement, steps: cloud.isFloat32 && isFloat32 ? floatSteps(core, placement) : ZERO };
+  return {
+    scan,
+    scanBareEarth: cloud.scanBareEarth && ((visit) => cloud.scanBareEarth!(inMap(visit))),
+    extremes,
+    placement,
+    steps: cloud.isFloat32 && isFloat32 ? floatSteps(core, placement) : ZERO,
+  };
 }
 
 class PointFilter {

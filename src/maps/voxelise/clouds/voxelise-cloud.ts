@@ -1,10 +1,11 @@
-import { finestResolution } from "../../../geometry/grid-frame.ts";
+import { finestResolution, type GridFrame } from "../../../geometry/grid-frame.ts";
 import { type Box, formatPoint, longestSide, pointOf, sidesOf } from "../../../geometry/point.ts";
 import type { BitGrid } from "../../../grid/bit-grid.ts";
 import { coveringSize, fitsGrid, MAX_REACH, paddedVoxels } from "../../../grid/grid-size.ts";
 import { counted } from "../../../support/counts.ts";
 import { cropMap, grownBy, keptPart } from "../../crop.ts";
 import { invalidMap, type ReadMap, type ReadSettings } from "../../reader.ts";
+import type { Surface } from "../../surface.ts";
 import { warnOfCoarseDefault } from "../default-resolution.ts";
 import { checkColumns, fillBelow, reachOfFill, UNSEEN_METRES } from "../fill-below.ts";
 import { Peaks, withUnseenAsHoles } from "../surfaces/top-surface.ts";
@@ -39,6 +40,9 @@ const MAX_NOISE = 0.25;
 /** Metres. It gives a flat cloud some thickness, so that a crop can intersect it. */
 const PADDING = 1e-3;
 
+/** Metres from the nearest point on the ground, up to which the ground under a roof or a canopy is bridged. */
+const HIDDEN_GROUND_REACH = 50;
+
 interface ResolutionChoice {
   readonly resolution: number;
   /** The part that it was chosen for, if not the whole. */
@@ -57,7 +61,7 @@ export async function voxeliseCloud(cloud: Cloud, settings: ReadSettings): Promi
     report: (share) => settings.report((pass + share) / passes),
   });
   const points = await placeCloud(cloud, inPass(0)), { extremes, steps } = points, { core } = extremes;
-  cloud.classes?.warnOfBareEarth(settings);
+  if (settings.site?.role !== "ground") cloud.classes?.warnOfBareEarth(settings);
   if (Math.max(...core.max, ...core.min.map((low) => -low)) > MAX_REACH) {
     throw invalidMap(
       `Its points reach from ${formatPoint(core.min)} to ${formatPoint(core.max)}, over ${MAX_REACH} m from zero.`,
@@ -79,8 +83,9 @@ export async function voxeliseCloud(cloud: Cloud, settings: ReadSettings): Promi
     columnHeight: settings.fillBelow ? sidesOf(extremes.bounds)[2] : undefined,
   });
   const detector = new AerialScanDetector(dense, extremes.count), { report } = inPass(passes - 1);
+  const bareEarth = settings.site?.role ? bareEarthOf(cloud, points, frame, settings) : undefined;
   // With --min-points a column's highest point may be noise.
-  const peaks = settings.site && (settings.minPoints ?? 1) === 1 ? new Peaks(frame) : null;
+  const peaks = settings.site && !bareEarth && (settings.minPoints ?? 1) === 1 ? new Peaks(frame) : null;
   points.scan((xyz, count, share) => {
     rasteriser.add(xyz, count);
     detector.add(xyz, count);
@@ -94,7 +99,7 @@ export async function voxeliseCloud(cloud: Cloud, settings: ReadSettings): Promi
     occupied: rasteriser.occupied,
     unknown: null,
     georeference: points.placement.georeference(kept.bounds),
-    ...peaks && { surface: peaks.toSurface(settings.site!.allowance) },
+    surface: bareEarth ?? peaks?.toSurface(settings.site!.allowance),
   };
   if (rasteriser.occupied.isAll(0, 0, 0, 0, ...frame.size)) refuseEmpty(settings);
   reportNoise(rasteriser, settings);
@@ -117,6 +122,28 @@ export async function voxeliseCloud(cloud: Cloud, settings: ReadSettings): Promi
     );
   }
   return { ...map, isOutdoors };
+}
+
+/** The ground under a terrain model's roofs and trees. Undefined if its highest points have to serve. */
+function bareEarthOf(
+  { classes }: Cloud,
+  { scanBareEarth }: PlacedCloud,
+  frame: GridFrame,
+  { site, note, warn }: ReadSettings,
+): Surface | undefined {
+  if (!classes?.hasOthers) return undefined;
+  if (!classes.hasGround || !scanBareEarth) {
+    warn(
+      `${classes.hasGround ? "Points of this format are not picked by class" : "No point is classed as ground"}, so ` +
+        "its highest points count as the ground, and paths may be too high over roofs and trees. Unless it has none, " +
+        "give a file of the ground alone.",
+    );
+    return undefined;
+  }
+  note("the ground from the points that are classed so");
+  const peaks = new Peaks(frame);
+  scanBareEarth((xyz, count) => peaks.add(xyz, count));
+  return peaks.toSurface(site!.allowance, HIDDEN_GROUND_REACH);
 }
 
 function defaultResolution(

@@ -52,10 +52,21 @@ export class Peaks {
     }
   }
 
-  /** A column with no point lies between the nearest ones that have one. One that is far from any is a hole. */
-  toSurface(allowance: number): Surface {
-    const surface = this.#surface, { frame } = surface, [width, depth] = frame.size;
-    const reach = reachOfFill(frame.resolution);
+  /**
+   * A column with no point lies between the nearest ones that have one. One that is far from any is a hole, unless it
+   * is within `longReach` metres.
+   */
+  toSurface(allowance: number, longReach?: number): Surface {
+    const { frame } = this.#surface;
+    // Short gaps first, so that sparse points are joined to their neighbours and not along a whole row.
+    this.#bridge(reachOfFill(frame.resolution));
+    if (longReach) this.#bridge(longReach / frame.resolution);
+    return this.#surface.widen(ringsFor(frame, allowance));
+  }
+
+  /** `reach` is in columns. */
+  #bridge(reach: number): void {
+    const surface = this.#surface, [width, depth] = surface.frame.size;
     const bridgeLine = (first: number, count: number, stride: number): void => {
       for (let i = 0, before = -1; i <= count; i++) {
         if (i < count && surface.isHole(first + i * stride)) continue;
@@ -76,6 +87,5 @@ export class Peaks {
     };
     for (let y = 0; y < depth; y++) bridgeLine(y * width, width, 1);
     for (let x = 0; x < width; x++) bridgeLine(x, depth, width);
-    return surface.widen(ringsFor(frame, allowance));
   }
 }

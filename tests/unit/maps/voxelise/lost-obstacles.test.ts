@@ -4,9 +4,9 @@ import { LeftOut } from "../../../../src/maps/voxelise/clouds/left-out.ts";
 import { Random } from "../../../../src/support/random.ts";
 import {
   binaryPcd,
-  edited,
   fixture,
   joined,
+  las,
   lattice,
   packed,
   pcdHeader,
@@ -18,22 +18,6 @@ import {
 } from "../../../helpers/cloud-files.ts";
 
 const GROUND = sheet([0.25, 0.25, 0.25], [30, 30, 0.25], 0.5);
-
-/** A LAS 1.2 file of format 0 with the header of a fixture. Each point is x, y, z and its class. */
-function las(points) {
-  const template = fixture("format-0.las"), start = new DataView(template.buffer).getUint32(96, true);
-  const file = new Uint8Array(start + 20 * points.length);
-  file.set(template.subarray(0, start));
-  return edited(file, (bytes) => {
-    bytes.writeUInt32LE(points.length, 107);
-    for (const axis of [0, 1, 2]) {
-      [[131 + 8 * axis, 0.01], [155 + 8 * axis, 0], [179 + 16 * axis, 100], [187 + 16 * axis, -100]]
-        .forEach(([at, value]) => bytes.writeDoubleLE(value, at));
-      points.forEach((point, i) => bytes.writeInt32LE(Math.round(100 * point[axis]), start + 20 * i + 4 * axis));
-    }
-    points.forEach((point, i) => bytes[start + 20 * i + 15] = point[3]);
-  });
-}
 
 const classed = (points, kind) => points.map((point) => [...point, kind]);
 const SITE = [...classed(GROUND, 2), [3.25, 3.25, 0.75, 3]], WITHHELD = 0x80;
