@@ -17,14 +17,17 @@ await runTask(async () => {
   for (const [name, entry] of Object.entries({ [COMMANDS_FILE]: "src/cli/main.ts", ...THREAD_FILES })) {
     await writeFileAtomically(`${folder}/${name}`, await bundle(entry));
   }
-  const geoid = await output(Deno.execPath(), ["bundle", "--quiet", "--minify", "src/deps/egm96.ts"]);
-  await writeFileAtomically(`${folder}/${GEOID_FILE}`, geoid);
+  await writeFileAtomically(`${folder}/${GEOID_FILE}`, await denoBundle("src/deps/egm96.ts"));
   await writeFileAtomically(path, await bundle("src/cli/bundle-main.ts"));
 });
 
 /** With `require` rather than hoisted imports, so that a thread loads only the built-in modules that it uses. */
 async function bundle(entry: string): Promise<Uint8Array> {
-  const flags = ["--quiet", "--minify", "--format=cjs", ...LEFT_OUT.map((name) => `--external=${name}`)];
-  const code = await output(Deno.execPath(), ["bundle", ...flags, entry]);
+  const code = await denoBundle("--format=cjs", ...LEFT_OUT.map((name) => `--external=${name}`), entry);
   return Buffer.concat([Buffer.from("const require=process.getBuiltinModule;"), code]);
+}
+
+/** Under `node_modules`, Deno does not find `deno.json` by itself. */
+function denoBundle(...args: string[]): Promise<Uint8Array> {
+  return output(Deno.execPath(), ["bundle", "--quiet", "--minify", "--config=deno.json", ...args]);
 }

@@ -7,8 +7,9 @@ export const PAGE_SCRIPT: Asset = {
   name: "viewer.js",
   async make(): Promise<Uint8Array<ArrayBuffer>> {
     const { success, stdout, stderr } = await new Deno.Command(Deno.execPath(), {
-      args: ["bundle", "--quiet", "--minify", "--platform=browser", "main.ts"],
-      cwd: fileURLToPath(new URL("../page", import.meta.url)),
+      // Under `node_modules`, Deno does not find `deno.json` by itself.
+      args: ["bundle", "--quiet", "--minify", "--config=deno.json", "--platform=browser", "src/viewer/page/main.ts"],
+      cwd: fileURLToPath(new URL("../../..", import.meta.url)),
       env: { NO_COLOR: "1" },
     }).output();
     if (success) return stdout;

@@ -49,9 +49,10 @@ Deno.test("npm installs the package with no script, and its command plans, serve
 
 Deno.test("npm installs a git URL globally, and its command plans", () =>
   withFolder(async (folder) => {
-    const user = await makeUser(folder), cellpath = `${folder}/global/bin/cellpath`;
+    // Below a package.json, as a local install, npx's cache and nvm's folder are. Deno then refuses stray TypeScript.
+    const user = await makeUser(folder), prefix = `${user.cwd}/global`, cellpath = `${prefix}/bin/cellpath`;
     const commit = (await succeed(["git", "rev-parse", "HEAD"], { cwd: ROOT })).trim();
     const url = `git+file://${ROOT}#${commit}`;
-    await succeed(["npm", "install", "--global", "--prefix", `${folder}/global`, url], user);
+    await succeed(["npm", "install", "--global", "--prefix", prefix, url], user);
     await assertPlans(cellpath, user);
   }));
