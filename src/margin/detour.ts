@@ -3,7 +3,7 @@ import { along, distance, type Point, pointOf } from "../geometry/point.ts";
 import { direction, distanceToSegment, plus, ZERO } from "../geometry/vector.ts";
 import { COST, ENTRY_STRIDE, type NodePool } from "../planning/search/node-pool.ts";
 import type { Sliced } from "../support/sliced.ts";
-import { type Legs, type Narrows, ROOMY } from "./legs.ts";
+import type { Legs, Narrows } from "./legs.ts";
 import { placeOn, splitAt } from "./polyline.ts";
 import { TURN_MARGINS } from "./room.ts";
 
@@ -12,6 +12,9 @@ const HEADINGS = Array.from({ length: 27 }, (_, i) => pointOf((axis) => Math.flo
   .filter((step) => step.includes(0) && step.some(Boolean)).map((step) => direction(ZERO, step));
 
 const HEURISTIC_WEIGHT = 1.3;
+
+/** A step is not pushed exactly into the middle of a gap, so a point with this share of the margin will do. */
+const LEAST_SHARE = 0.97;
 
 /** In margins: how far past the passage the search aims, how far a step is pushed, and how wide a berth it gives. */
 const AIM_PAST = 4, MOST_PUSH = 0.7, BERTH = 0.6;
@@ -51,7 +54,7 @@ export function* findDetour(
   narrows: Pick<Narrows, "from" | "until">,
   { margin, mostNodes, longest, avoided }: DetourLimits,
 ): Sliced<Detour | "closed" | null> {
-  const { room } = legs, least = ROOMY * margin, aim = TURN_MARGINS * margin;
+  const { room } = legs, least = LEAST_SHARE * margin, aim = TURN_MARGINS * margin;
   const { entries, parents, states: levels, open } = pool, capacity = Math.min(mostNodes, parents.length);
   const later = splitAt(path, narrows.until + margin)[1], target = splitAt(later, AIM_PAST * margin)[1][0];
   const landing = later.slice(0, MOST_LATER_LEGS + 1);

@@ -9,7 +9,7 @@ import { type Room, TOUCH } from "./room.ts";
 const MAX_SAMPLES = 8;
 
 /** A place that has this share of the margin is no narrow passage. */
-export const ROOMY = 0.97;
+const ROOMY = 0.99;
 
 /** Two places on a leg are one if they are no more than this share of the room apart. */
 const SAME_PLACE = 0.2;
@@ -22,6 +22,9 @@ const SAME_SHORTFALL = 0.1, SAME_SHARE = 0.05;
 
 /** What a narrow stretch adds to a shortfall, besides the share of the margin that it lacks. */
 export const PER_STRETCH = 0.5;
+
+/** A stretch that lacks less than this share of the margin adds only a part of that. */
+const SLIGHT_LACK = 0.05;
 
 /** A place on a leg that has been measured. */
 export interface Probe {
@@ -167,7 +170,7 @@ function thinned(probes: Probe[], length: number): Probe[] {
 
 /** How badly a path lacks its margin. */
 export function shortfallOf(narrows: readonly Pick<Narrows, "kept">[]): number {
-  return narrows.reduce((sum, { kept }) => sum + PER_STRETCH + 1 - kept, 0);
+  return narrows.reduce((sum, { kept }) => sum + PER_STRETCH * Math.min((1 - kept) / SLIGHT_LACK, 1) + 1 - kept, 0);
 }
 
 /** -1 if the first shortfall is clearly less, 1 if it is clearly more, or else 0. */
