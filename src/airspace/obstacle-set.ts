@@ -57,6 +57,10 @@ export class ObstacleSet {
     return this.#entries.has(id);
   }
 
+  shapeOf(id: string): Shape | undefined {
+    return this.#entries.get(id)?.shape;
+  }
+
   list(now: number): ObstacleList {
     const obstacles = [...this.#entries].map(([id, { shape, expiry }]): Obstacle =>
       expiry === Infinity ? { id, ...shape } : { id, ...shape, ttlMs: clamp(Math.ceil(expiry - now), 1, MAX_TTL_MS) }

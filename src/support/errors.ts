@@ -12,6 +12,7 @@ export type ErrorCode =
   | "cannot_stop"
   | "unsafe_path"
   | "scans_lost"
+  | "zones_outdated"
   | "no_georeference"
   | "budget_exhausted"
   | "busy"

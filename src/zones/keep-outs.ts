@@ -90,7 +90,8 @@ function* offersOf(
     // A true outline has the fewest corners, but coarse steps cut fewer cells.
     for (const form of block === 1 ? ["truest"] as const : ["truest", "stepped"] as const) {
       const keepOuts = forms.flatMap((volumes, i) => named(ids[i], volumes.flatMap((each) => each[form])));
-      if (keepOuts.length <= MAX_OBSTACLES && cornersOf(keepOuts) <= MAX_TOTAL_CORNERS) yield { keepOuts, block, tile };
+      // A service takes one more, which records the map that they were cut to.
+      if (keepOuts.length < MAX_OBSTACLES && cornersOf(keepOuts) <= MAX_TOTAL_CORNERS) yield { keepOuts, block, tile };
     }
   }
 }

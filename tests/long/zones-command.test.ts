@@ -69,7 +69,7 @@ Deno.test("zones replaces what it sent before, leaves other keep-outs, and chang
     try {
       await call("obstacles/crane", { method: "PUT", body: '{ "cylinder": { "centre": [90, 30], "radius": 1 } }' });
       assert.equal((await send([graph, older])).code, 0);
-      assert.deepEqual(await ids(), ["crane", "zone:A", "zone:B", "zone:B:2"]);
+      assert.deepEqual(await ids(), ["crane", "zone:A", "zone:B", "zone:B:2", "zone:sent-for:map"]);
       const verdict = await call("validate", { method: "POST", body: '{ "waypoints": [[40, 30, 9], [60, 30, 9]] }' });
       assert.equal(verdict.keepOut, "zone:A");
       assert.match((await send([graph, newer])).stdout, /revision 3: 1 keep-out, in the place of 3/);
@@ -78,7 +78,55 @@ Deno.test("zones replaces what it sent before, leaves other keep-outs, and chang
       await saveGraph(await buildGraph(WORLD, { resolution: 2, georeference: PLACE }), other);
       assert.match((await send([other, older])).stderr, /The service has another graph/);
       assert.match((await send([graph, older], "")).stderr, /Set CELLPATH_TOKEN/);
-      assert.deepEqual(await ids(), ["crane", "zone:Air_show"]);
+      assert.deepEqual(await ids(), ["crane", "zone:Air_show", "zone:sent-for:map"]);
+    } finally {
+      await service.stop();
+    }
+  }));
+
+Deno.test("on a map that the zones were not cut to, a service refuses paths until they are sent again", () =>
+  withSite(async ({ folder, graph, older }) => {
+    const settings = { listen: "127.0.0.1:0", log: false, state: `${folder}/state.json` };
+    const rebuild = async (extents, georeference = PLACE) =>
+      saveGraph(await buildGraph({ bounds: { extents }, blocks: [] }, { resolution: 1, georeference }), graph);
+    let service = await serve(graph, settings);
+    const send = () => cellpath("zones", graph, older, "--service", service.url);
+    const post = async (route, body) => {
+      const init = { method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify(body) };
+      return (await fetch(`${service.url}/v1/${route}`, init)).json();
+    };
+    const state = async () => {
+      const { status } = await (await fetch(`${service.url}/healthz`)).json(), start = [5, 5, 9], goal = [9, 5, 9];
+      const plan = await post("plan", { start, goal, budgetMs: 5000, maxK: 1 });
+      return [status, plan.error?.code, (await post("validate", { waypoints: [start, goal] })).error?.code];
+    };
+    const WHOLE = ["ok", undefined, undefined], OUTDATED = ["degraded", "zones_outdated", "zones_outdated"];
+    try {
+      await Deno.writeFile(older, collection(feature("BEYOND", circle([150, 30], 8))));
+      await send();
+      for (
+        const [expected, ...map] of [
+          [WHOLE, [0, 90, 0, 60, 0, 30]],
+          [OUTDATED, [0, 100, 0, 60, 0, 31]],
+          [WHOLE, [0, 100, 0, 60, 0, 25], { ...PLACE, altitude: PLACE.altitude + 5 }],
+          [OUTDATED, [0, 100, 0, 60, 0, 30], { ...PLACE, altitude: PLACE.altitude + 5 }],
+          [OUTDATED, [0, 200, 0, 60, 0, 30]],
+        ]
+      ) {
+        await rebuild(...map);
+        await service.reload();
+        assert.deepEqual(await state(), expected, JSON.stringify(map));
+      }
+      await service.stop();
+      service = await serve(graph, settings);
+      assert.deepEqual(await state(), OUTDATED);
+      await send();
+      assert.deepEqual(await state(), WHOLE);
+      assert.equal((await post("validate", { waypoints: [[130, 30, 9], [170, 30, 9]] })).keepOut, "zone:BEYOND");
+
+      await Deno.writeFile(older, collection());
+      await send();
+      assert.deepEqual((await (await fetch(`${service.url}/v1/obstacles`)).json()).obstacles, []);
     } finally {
       await service.stop();
     }

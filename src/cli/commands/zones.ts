@@ -48,6 +48,7 @@ async function sendZones(path: string, files: string[], { service, token, exempt
   const { applyAsKeepOuts, ZONE_PREFIX } = await import("../../zones/keep-outs.ts");
   const { placeZones } = await import("../../zones/place-zones.ts");
   const { readZones } = await import("../../zones/read-zones.ts");
+  const { ZONE_EXTENT_ID, zoneExtentFor } = await import("../../airspace/zone-extent.ts");
   const { ServiceClient } = await import("../io/service-client.ts");
   // An environment file says "not set" with an empty value.
   using client = new ServiceClient(service || DEFAULT_LISTEN, token);
@@ -63,13 +64,17 @@ async function sendZones(path: string, files: string[], { service, token, exempt
   }
   const { obstacles } = await client.call<ObstacleList>("GET", "/v1/obstacles");
   const earlier = obstacles.map(({ id }) => id).filter((id) => id.startsWith(ZONE_PREFIX));
+  // A zone outside this map may be on the next.
+  const extent = placement.used.length + placement.outside > 0 ? [zoneExtentFor(graph.bounds)] : [];
   let revision = 0;
   // One edit, so that at no moment are both the old zones and the new out of force.
-  const replace = async (set: Obstacle[]): Promise<void> => {
+  const replace = async (keepOuts: Obstacle[]): Promise<void> => {
+    const set = [...keepOuts, ...extent];
     const remove = [...new Set(earlier).difference(new Set(set.map(({ id }) => id)))];
     ({ revision } = await client.call<{ revision: number }>("PATCH", "/v1/obstacles", { set, remove }));
   };
   const sent = await applyAsKeepOuts(placement.used, graph.frame, replace, warn);
   print(`Zones: ${describeZones(placement)}`);
-  print(`In force at revision ${revision}: ${counted(sent.length, "keep-out")}, in the place of ${earlier.length}.`);
+  const replaced = earlier.filter((id) => id !== ZONE_EXTENT_ID).length;
+  print(`In force at revision ${revision}: ${counted(sent.length, "keep-out")}, in the place of ${replaced}.`);
 }

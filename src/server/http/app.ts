@@ -11,6 +11,7 @@ import { reply, replyWithFailure } from "./replies.ts";
 import { type Env, type Outcome, plannerOf, type Services } from "./route-context.ts";
 import { addSamplesRoute } from "./samples-route.ts";
 import { addScanRoutes } from "./scan-routes.ts";
+import { ZONES_OUTDATED } from "../../airspace/zone-extent.ts";
 import { SCANS_LOST } from "../obstacles/scan-keeper.ts";
 
 /** The routes, and what surrounds every request: access, errors, the log and the metrics. */
@@ -75,9 +76,11 @@ export function createApp({ address, token }: GatewaySetup, services: Services):
 }
 
 /** Still a 200 when degraded: plans are safe, and a watchdog that restarted the service would lose unsaved obstacles. */
-function healthOf({ obstacles: { saveFailure, coverCount }, scans }: Services): object {
+function healthOf({ obstacles, scans, summary }: Services): object {
+  const { saveFailure, coverCount } = obstacles;
   const problems = [...saveFailure === null ? [] : [saveFailure], ...coverCount > 0 ? [COVERED] : []];
   if (scans.isLost) problems.push(SCANS_LOST);
+  if (obstacles.hasOutdatedZones(summary())) problems.push(ZONES_OUTDATED);
   return problems.length === 0 ? { status: "ok" } : { status: "degraded", problems };
 }
 

@@ -8,7 +8,8 @@ import {
   FramedValidation,
 } from "../../planning/request/framed-requests.ts";
 import type { Plan } from "../../planning/request/plan.ts";
-import { toFailure } from "../../support/errors.ts";
+import { ZONES_OUTDATED } from "../../airspace/zone-extent.ts";
+import { CellpathError, toFailure } from "../../support/errors.ts";
 import { type Begin, PlanStreams } from "./plan-stream.ts";
 import type { Ticket } from "../link/planner-link.ts";
 import { reply, replyWithMission, wantsStream } from "./replies.ts";
@@ -26,6 +27,11 @@ const QUICK_LINE_MS = 1;
 export function addPathRoutes(app: Hono<Env>, services: Services, queries: Admission): void {
   const { scans } = services, streams = new PlanStreams(() => services.obstacles.revision);
   const isCurrent = (frame: Frame): boolean => !services.isMoving() && frame.suits(services.summary());
+  const hasOutdatedZones = (): boolean => services.obstacles.hasOutdatedZones(services.summary());
+  const refuseIfIncomplete = (): void => {
+    scans.refuseIfLost();
+    if (hasOutdatedZones()) throw new CellpathError("zones_outdated", ZONES_OUTDATED);
+  };
   /** Waits for the planner's work on points that were converted for one graph, which may since have gone. */
   const onEarth = async <Value>(frame: Frame, work: Promise<Value>): Promise<Value> => {
     try {
@@ -34,16 +40,16 @@ export function addPathRoutes(app: Hono<Env>, services: Services, queries: Admis
       throw errorInFrame(frame, error);
     }
   };
-  /** The same for any frame. Its answer is void too if the sensed obstacles were lost, before or meanwhile. */
+  /** The same for any frame. Its answer is void too if scans were lost or zones outdated, before or meanwhile. */
   const inFrame = <Value>(frame: Frame, work: Promise<Value>): Promise<Value> =>
-    (frame.name === "map" ? work : onEarth(frame, work)).finally(() => scans.refuseIfLost());
+    (frame.name === "map" ? work : onEarth(frame, work)).finally(refuseIfIncomplete);
   const start = <Result extends Answer>(
     context: Context<Env>,
     { query, frame }: FramedQuery<Result, unknown>,
     onAnswer?: (answer: Result) => void,
   ): Ticket<Result> => {
-    scans.refuseIfLost();
-    const isVoid = (): boolean => scans.isLost || (frame.name !== "map" && !isCurrent(frame));
+    refuseIfIncomplete();
+    const isVoid = (): boolean => scans.isLost || hasOutdatedZones() || (frame.name !== "map" && !isCurrent(frame));
     const tell = onAnswer && ((answer: Answer): void => isVoid() ? undefined : onAnswer(answer as Result));
     const { signal } = context.req.raw,
       { result, cancel } = plannerOf(services).plan(query, context.get("arrival"), tell);
@@ -95,7 +101,7 @@ export function addPathRoutes(app: Hono<Env>, services: Services, queries: Admis
     // The planner no longer counts the path, and both threads hold it until it is written.
     const planner = plannerOf(services), letGo = queries.hold(planned?.waypoints);
     const file = await onEarth(mission.frame, planner.writeMission(mission.jobFor(planned)).finally(letGo));
-    scans.refuseIfLost();
+    refuseIfIncomplete();
     context.set("outcome", { plan: planned });
     return replyWithMission(file);
   });

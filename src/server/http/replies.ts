@@ -16,6 +16,7 @@ export const STATUSES: Partial<Record<ErrorCode, number>> = {
   not_found: 404,
   method_not_allowed: 405,
   scans_lost: 409,
+  zones_outdated: 409,
   too_large: 413,
   unsupported_media_type: 415,
   start_outside_map: 422,

@@ -98,7 +98,8 @@ export interface Event {
     | "obstacles_moved"
     | "obstacles_covered"
     | "obstacles_uncovered"
-    | "scans_lost";
+    | "scans_lost"
+    | "zones_outdated";
   readonly message: string;
 }
 

@@ -3,6 +3,7 @@ import type { PlacedMap } from "../../frames/frame.ts";
 import { movedObstacles } from "../../airspace/placing/moved-obstacles.ts";
 import type { ObstacleEdit } from "../../airspace/keep-out.ts";
 import { type ObstacleList, ObstacleSet, type ShapeChange } from "../../airspace/obstacle-set.ts";
+import { coversMap, ZONE_EXTENT_ID } from "../../airspace/zone-extent.ts";
 import { CellpathError, quote } from "../../support/errors.ts";
 import { compacted } from "../memory-budget.ts";
 import type { Event } from "../link/messages.ts";
@@ -88,6 +89,12 @@ export class ObstacleKeeper {
 
   get revision(): number {
     return Math.max(this.#obstacles.revision, this.#heardRevision);
+  }
+
+  /** Whether the zones were cut to a map that does not cover this one. */
+  hasOutdatedZones({ bounds }: PlacedMap): boolean {
+    const extent = this.#obstacles.shapeOf(ZONE_EXTENT_ID);
+    return !!extent && !coversMap(extent, bounds);
   }
 
   list(): ObstacleList {

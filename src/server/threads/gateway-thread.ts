@@ -8,6 +8,7 @@ import { createApp } from "../http/app.ts";
 import { listen, type Listener } from "../http/listener.ts";
 import { Log } from "../http/log.ts";
 import type { Event, GatewayOrder, GatewayReport, GatewaySetup } from "../link/messages.ts";
+import { ZONES_OUTDATED } from "../../airspace/zone-extent.ts";
 import { Metrics } from "../http/metrics.ts";
 import { type Move, ObstacleKeeper } from "../obstacles/obstacle-keeper.ts";
 import { ScanKeeper } from "../obstacles/scan-keeper.ts";
@@ -101,6 +102,7 @@ class Gateway {
       await this.#opened;
       await link.synchronise();
       await this.#obstacles.restore(link, this.#summary, () => this.#isAttached = this.#link === link);
+      this.#noteOutdatedZones();
       report({ kind: "attached" });
     } catch (error) {
       // A planner that has ended meanwhile is being replaced, which is not this thread's failure.
@@ -127,6 +129,14 @@ class Gateway {
     this.#largeBodyRefusal = largeBodyRefusal;
     this.#scanRefusal = scanRefusal;
     report({ kind: "described" });
+    // A move has adopted the obstacles only once its turn has ended.
+    if (this.#isAttached) setTimeout(() => this.#noteOutdatedZones());
+  }
+
+  #noteOutdatedZones(): void {
+    if (this.#obstacles.hasOutdatedZones(this.#summary)) {
+      this.#note({ event: "zones_outdated", message: ZONES_OUTDATED });
+    }
   }
 
   #detach(): void {
