@@ -115,7 +115,7 @@ export class Blocks {
 
   /** Clear bits that safety depends on. @throws CellpathError `too_large`. */
   take(): Bits {
-    const bits = this.#take(true);
+    const bits = this.takeIfRoom();
     if (bits) return bits;
     throw new CellpathError(
       "too_large",
@@ -127,9 +127,11 @@ export class Blocks {
     );
   }
 
-  /** Clear bits whose lack only leaves more space blocked or unseen. */
-  takeIfRoom(): Bits | null {
-    return this.#take(false);
+  /** Clear bits whose lack only leaves more space blocked or unseen. Needed ones may displace what was seen. */
+  takeIfRoom(isNeeded = true): Bits | null {
+    while (this.bytes + BITS_BYTES > this.mostBytes) if (!this.#makeRoom(isNeeded)) return null;
+    this.#taken++;
+    return this.#spare.pop()?.fill(0) ?? new Int32Array(BLOCK_ROWS);
   }
 
   drop(block: Block, layer: Layer): void {
@@ -160,12 +162,6 @@ export class Blocks {
     for (const block of this.all) for (const layer of LAYERS) this.drop(block, layer);
     this.#byKey.clear();
     for (const bits of this.#spare.splice(0)) release(bits);
-  }
-
-  #take(isNeeded: boolean): Bits | null {
-    while (this.bytes + BITS_BYTES > this.mostBytes) if (!this.#makeRoom(isNeeded)) return null;
-    this.#taken++;
-    return this.#spare.pop()?.fill(0) ?? new Int32Array(BLOCK_ROWS);
   }
 
   #keyOf(x: number, y: number, z: number): number {

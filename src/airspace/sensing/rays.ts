@@ -69,7 +69,7 @@ export class Rays {
 /** Marks the voxels in which a scan's rays end as `hit`, and voxels that they cross as `passed`. */
 export class RayCaster {
   /** The blocks that have marks. */
-  readonly marked: Block[] = [];
+  readonly marked = new Set<Block>();
   readonly #rays: Rays;
   readonly #blocks: Blocks;
   /** The map and a margin around it, from the sensor. */
@@ -80,7 +80,7 @@ export class RayCaster {
   /** The sensor, from there. */
   readonly #start: Float64Array;
   readonly #isSensorInside: boolean;
-  readonly #cachedKeys = new Int32Array(CACHED_BLOCKS).fill(-1);
+  readonly #cachedKeys = new Int32Array(CACHED_BLOCKS);
   readonly #cachedBits: Bits[] = new Array(CACHED_BLOCKS).fill(discarded);
   /** A bit for each ray. Of those that end in one voxel, only the first is walked. */
   readonly #isWalked: Int32Array;
@@ -106,11 +106,15 @@ export class RayCaster {
     }
   }
 
-  *markPasses(): Sliced<void> {
-    const { count } = this.#rays;
-    for (let first = 0; first < count; first += RAYS_PER_SLICE, yield) {
-      this.#pass(first, Math.min(first + RAYS_PER_SLICE, count));
+  /** Walks each ray for at most some voxels. Gives up, and says false, once a block has no memory for its marks. */
+  *markPasses(longest: number): Sliced<boolean> {
+    const { count, range } = this.#rays;
+    this.#isOutOfRoom = false;
+    this.#cachedKeys.fill(-1);
+    for (let first = 0; first < count && !this.#isOutOfRoom; first += RAYS_PER_SLICE, yield) {
+      this.#pass(first, Math.min(first + RAYS_PER_SLICE, count), Math.min(longest, range, LONGEST_WALK));
     }
+    return !this.#isOutOfRoom;
   }
 
   #hit(first: number, end: number): void {
@@ -137,9 +141,9 @@ export class RayCaster {
     }
   }
 
-  #pass(first: number, end: number): void {
+  #pass(first: number, end: number, longest: number): void {
     const rays = this.#rays, bounds = this.#bounds, isWalked = this.#isWalked, start = this.#start;
-    const longest = Math.min(rays.range, LONGEST_WALK), isInside = this.#isSensorInside;
+    const isInside = this.#isSensorInside;
     for (let ray = first; ray < end; ray++) {
       if ((isWalked[ray >> 5] >> ray & 1) === 0) continue;
       rays.read(ray);
@@ -187,7 +191,7 @@ export class RayCaster {
 
   #hitsAt(x: number, y: number, z: number): Bits {
     const block = this.#blocks.findOrAdd(x, y, z);
-    if (!block.hit) block.hit = this.#blocks.take(), this.marked.push(block);
+    if (!block.hit) block.hit = this.#blocks.take(), this.marked.add(block);
     return block.hit;
   }
 
@@ -195,10 +199,10 @@ export class RayCaster {
     const [x, y, z] = fixed.map((at, axis) => this.#base[axis] + (at >> FRACTION));
     const passed = this.#blocks.find(x, y, z)?.passed;
     if (passed || this.#isOutOfRoom) return passed ?? discarded;
-    const bits = this.#blocks.takeIfRoom();
+    const bits = this.#blocks.takeIfRoom(false);
     if (!bits) return this.#isOutOfRoom = true, discarded;
     const block = this.#blocks.findOrAdd(x, y, z);
-    if (!block.hit) this.marked.push(block);
+    this.marked.add(block);
     return block.passed = bits;
   }
 }

@@ -32,6 +32,9 @@ import { type BitsAt, someVoxels } from "./voxel-search.ts";
 /** In voxels. The near field reaches at least this far, however short the latest scan's rays were. */
 const LEAST_NEAR = 32;
 
+/** The walk gets shorter by the first factor until it fits, and longer by the second while a fifth of memory is free. */
+const SHORTER = 0.75, LONGER = 1.1, ROOMY = 0.8, SHORTEST_WALK = 8;
+
 /** Of heap, for a block with its cutter and its arrays' headers. */
 const BYTES_PER_BLOCK = 1200;
 
@@ -66,6 +69,8 @@ export class SensedSpace {
   /** The blocks beyond the near field, with the furthest last. It is made when it is first needed. */
   #far: Block[] | null = null;
   #forgotten = 0;
+  /** How far rays are walked. It shrinks if memory is short, so that the nearest space is always cleared. */
+  #walk = Infinity;
 
   constructor(built: BuiltSpace) {
     const graph = this.#graph = built.graph;
@@ -143,8 +148,8 @@ export class SensedSpace {
     try {
       yield* caster.markHits();
       for (const block of caster.marked) block.occupied ??= this.blocks.take();
-      yield* caster.markPasses();
-      yield* this.#weigh(caster.marked, rays, scan.openUnknown ? this.#makeOpenings() : null);
+      yield* this.#markPasses(caster, longest);
+      yield* this.#weigh([...caster.marked], rays, scan.openUnknown ? this.#makeOpenings() : null);
       yield* this.regrow();
     } finally {
       for (const block of this.#stale.keys()) this.#stale.set(block, true);
@@ -210,6 +215,7 @@ export class SensedSpace {
     this.firstBlindSpot = null;
     this.#stale.clear();
     this.#openings = null;
+    this.#walk = Infinity;
     this.#far = null;
   }
 
@@ -242,9 +248,24 @@ export class SensedSpace {
 
   /** Makes room in the near field, at no cost to safety: the furthest block that was seen no longer counts as seen. */
   #unsee(): boolean {
-    const block = this.#byDistance().findLast(({ seen }) => seen);
-    if (block) this.blocks.drop(block, "seen");
-    return !!block;
+    let furthest: Block | null = null, most = -1;
+    for (const block of this.blocks.all) {
+      if (block.seen && block.distanceTo(this.#sensor) > most) furthest = block, most = block.distanceTo(this.#sensor);
+    }
+    if (furthest) this.blocks.drop(furthest, "seen");
+    return !!furthest;
+  }
+
+  *#markPasses(caster: RayCaster, longest: number): Sliced<void> {
+    const { blocks } = this;
+    while (!(yield* caster.markPasses(this.#walk)) && this.#walk > SHORTEST_WALK) {
+      this.#walk = SHORTER * Math.min(this.#walk, longest);
+      for (const block of blocks.all) {
+        blocks.drop(block, "passed");
+        if (block.distanceTo(this.#sensor) > this.#walk) blocks.drop(block, "seen");
+      }
+    }
+    if (blocks.bytes < ROOMY * blocks.mostBytes) this.#walk = LONGER * Math.max(this.#walk, SHORTEST_WALK);
   }
 
   *#weigh(marked: readonly Block[], rays: Rays, openings: Openings | null): Sliced<void> {
@@ -302,17 +323,14 @@ export class SensedSpace {
     coarsen(scratch, block.grain);
     if (isSame(scratch, block.blocked ?? NO_BITS)) return void this.#stale.delete(block);
     const hull = boundsOf(scratch)?.map((at, i) => Math.min(corner[i % 3] + at, blocks.size[i % 3]));
-    if (!block.blocked) {
-      // Making room may forget a source, and then the block's turn comes again.
-      const forgotten = this.#forgotten, bits = blocks.take();
-      block.blocked = bits;
-      if (forgotten !== this.#forgotten) return this.#stale.delete(block), void this.#stale.set(block, true);
-    }
-    block.blocked.set(scratch);
+    const forgotten = this.#forgotten;
+    (block.blocked ??= blocks.take()).set(scratch);
     if (!hull) blocks.drop(block, "blocked");
     const isInMap = hull?.every((at, i) => i > 2 || at < hull[i + 3]);
     block.cutter = isInMap ? new BlockCutter(hull!, corner, () => block.blocked) : null;
     this.#stale.delete(block);
+    // Making room may have forgotten a source.
+    if (forgotten !== this.#forgotten) this.#stale.set(block, true);
   }
 }
 

@@ -58,6 +58,21 @@ Deno.test("a near field with too many cells blocks more and never less, and gets
   assert.equal(airspace.sensed.counts.coarseBlocks, 0);
 });
 
+Deno.test("when memory does not hold all that a scan crosses, the nearest space is still seen and cleared", () => {
+  const airspace = airspaceOf(buildOf(emptyWorld([400, 400, 32]))), sensor = [200.5, 200.5, 16.5];
+  const around = (count, length) =>
+    Array.from(
+      { length: count },
+      (_, i) => [Math.cos, Math.sin, () => 0].map((of) => length * of(2 * Math.PI * i / count)),
+    ).flat();
+  airspace.limitSensing({ bytes: 300 * KB });
+  addScan(airspace, { sensor, range: 190, points: around(8, 20) });
+  for (let i = 0; i < 3; i++) addScan(airspace, { sensor, range: 190, points: around(800, 999) });
+  assert.equal(airspace.sensed.counts.voxels, 0);
+  assert.ok(airspace.sensed.isSeen(new BoxRegion().around([180, 180, 16, 220, 220, 17], 0, -0.5)));
+  assert.ok(!airspace.sensed.isSeen(new BoxRegion().atPoint([380.5, 200.5, 16.5])));
+});
+
 Deno.test("a scan that no coarsening fits into the cells is refused, and leaves the cells as they were", () => {
   const airspace = airspaceOf(buildOf(LONG), 1);
   assert.throws(() => addScan(airspace, scanOf(LONG, [90, 9, 9], [[99, 9, 9]])), {
