@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import { Random } from "../../src/support/random.ts";
-import { runToEnd } from "../../src/support/sliced.ts";
 import { randomObstacles } from "../helpers/keep-outs.ts";
 import {
   addScan,
