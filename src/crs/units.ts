@@ -12,7 +12,7 @@ const UNIT_SPELLINGS: Record<Unit, RegExp> = {
   "us-ft": /^(us(survey)?(ft|f(oo|ee)t)|(ft|foot)us)$/,
 };
 
-const FEET_AND_INCHES = /^(\d+) ?(?:['′’]|ft) ?(\d+(?:\.\d+)?) ?(?:"|″|''|in)?$/;
+const FEET_AND_INCHES = /^(\d+) ?(?:['′’]|ft) ?(\d{1,2}(?:\.\d+)?) ?(?:"|″|''|in)?$/;
 
 /** A comma before three digits may mark thousands, so it is not taken as a decimal point. */
 const QUANTITY = /^([+-]?(?:\d+(?:\.\d*|,(?!\d{3}(?!\d))\d+)?|\.\d+)(?:e[+-]?\d+)?)\s*(\D*)$/;

@@ -1,4 +1,5 @@
-import { clamp } from "../geometry/point.ts";
+import type { Boxes } from "../geometry/boxes.ts";
+import { clamp, type Point } from "../geometry/point.ts";
 import { BoxRegion } from "../geometry/regions.ts";
 import { type GroundedGrid, type HeightRange, type StoredGround, storedRange } from "../grid/height-limit.ts";
 import { BoxIndex } from "./box-index.ts";
@@ -6,6 +7,9 @@ import type { CellGraph } from "./cell-graph.ts";
 
 /** The most columns whose tops are held at once. */
 const STRIP_COLUMNS = 2 ** 16;
+
+/** In voxels. A leg along the seam of two boxes is over both. */
+const GRAZE = 1e-6;
 
 /** A graph's ground: the one that it stores, or else the top surface of its obstacles, with its floor where it has none. */
 export class Ground {
@@ -48,10 +52,35 @@ export class Ground {
     return [origin[2] + Math.max(lowest - 1, 0) * resolution, origin[2] + highest * resolution];
   }
 
+  /** The least metres from the top of the obstacles straight under or over a leg, or else the floor, up to the leg. */
+  leastOverObstacles(from: Point, to: Point): number {
+    const { occupiedBoxes, frame } = this.#graph, rise = to[2] - from[2];
+    let least = Math.min(from[2], to[2]), enter = NaN, leave = NaN;
+    const meets = (boxes: Boxes, at: number): boolean => {
+      enter = 0, leave = 1;
+      for (let axis = 0; axis < 2; axis++) {
+        const change = to[axis] - from[axis];
+        const a = (boxes[at + axis] - GRAZE - from[axis]) / change,
+          b = (boxes[at + axis + 3] + GRAZE - from[axis]) / change;
+        enter = Math.max(enter, Math.min(a, b));
+        leave = Math.min(leave, Math.max(a, b));
+      }
+      return enter <= leave;
+    };
+    this.#index.some({ meets }, (box) => {
+      least = Math.min(least, from[2] + Math.min(enter * rise, leave * rise) - occupiedBoxes[6 * box + 5]);
+    });
+    return least * frame.resolution;
+  }
+
+  get #index(): BoxIndex {
+    return this.#occupied ??= new BoxIndex(this.#graph.occupiedBoxes);
+  }
+
   #topsIn(west: number, south: number, east: number, north: number): Uint16Array {
     const boxes = this.#graph.occupiedBoxes, width = east - west, tops = new Uint16Array(width * (north - south));
     const area = new BoxRegion().around([west, south, 0, east, north, Infinity], 0, -0.5);
-    (this.#occupied ??= new BoxIndex(boxes)).some(area, (box) => {
+    this.#index.some(area, (box) => {
       const at = 6 * box, first = Math.max(boxes[at], west) - west, end = Math.min(boxes[at + 3], east) - west;
       for (let y = Math.max(boxes[at + 1], south); y < Math.min(boxes[at + 4], north); y++) {
         const row = (y - south) * width;

@@ -20,19 +20,28 @@ export function heightsAboveGround(ground: Ground, frame: GridFrame, path: reado
     const west = side * Math.floor(x / side), south = side * Math.floor(y / side);
     return ground.rangeOver(west, south, west + side, south + side);
   };
+  /** Beside a wall the bound takes in its roof, and then says nothing. What lies straight below does. */
+  const tightened = (least: number, from: Point, to: Point): number =>
+    least < 0 && least > -Infinity && ground.source === "surface"
+      ? Math.max(least, ground.leastOverObstacles(from, to))
+      : least;
   let min = Infinity, max = -Infinity;
   for (let i = 1; i < path.length; i++) {
     const base = path[i - 1][2], rise = path[i][2] - base;
     for (const { enter, leave, x, y } of crossings(frame, tile, points[i - 1], points[i])) {
       const [, highest] = rangeAt(x, y, tile), lowest = lowestGroundAt((x, y) => rangeAt(x, y, tile), x, y);
-      if (highest < Infinity) min = Math.min(min, base + Math.min(enter * rise, leave * rise) - highest);
+      const least = base + Math.min(enter * rise, leave * rise) - highest;
+      if (highest < Infinity && least < min) {
+        const [from, to] = [enter, leave].map((share) => along(points[i - 1], points[i], share));
+        min = Math.min(min, tightened(least, from, to));
+      }
       if (lowest > -Infinity) max = Math.max(max, base + Math.max(enter * rise, leave * rise) - lowest);
     }
   }
   if (min === Infinity) return undefined;
   const profile = Array.from(evenlyAlong(path), ([gone, point]): Point => {
-    const [x, y] = toVoxels(frame, point);
-    return [roundDown(gone), roundDown(point[2] - rangeAt(x, y)[1]), roundUp(point[2] - lowestGroundAt(rangeAt, x, y))];
+    const at = toVoxels(frame, point), [x, y] = at, least = tightened(point[2] - rangeAt(x, y)[1], at, at);
+    return [roundDown(gone), roundDown(least), roundUp(point[2] - lowestGroundAt(rangeAt, x, y))];
   });
   return {
     ground: ground.source,

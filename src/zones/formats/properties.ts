@@ -22,6 +22,9 @@ const REFERENCES = new Map<string, Limit["above"]>([
 const HEIGHT_KEY =
   /(height|^(min|max)?alt|^(min|max)z$|ceiling|floor|^(upper|lower|top$|bottom$))(?!.*(reference|mode)$)/;
 
+/** In much of Europe "1.500" is fifteen hundred. No zone's top is under 20 m and given to the millimetre. */
+const MAY_GROUP_THOUSANDS = /^1?\d\.\d{3}(?!\d)/;
+
 const MAX_TEXT = 100;
 
 export function propertiesOf(entries: Iterable<readonly [string, unknown]>): Properties {
@@ -39,9 +42,14 @@ export function zoneWith(properties: Properties, ownId: unknown, place: string):
   const id = [properties.get("identifier"), ownId, properties.get("id"), name].map(textOf).find(Boolean) ?? place;
   // In ED-269 the type is COMMON, and in plain GeoJSON it may be anything.
   const isStated = properties.has("restriction") || properties.has("identifier");
-  const word = textOf(properties.get("restriction") ?? properties.get("type")), plain = word.toUpperCase();
-  const zone = emptyZone(id, name, plain !== "NO_RESTRICTION");
-  if (isStated && word && zone.restricts && !RESTRICTIONS.test(plain)) {
+  const stated = properties.get("restriction") ?? properties.get("type"),
+    word = textOf(stated),
+    plain = word.toUpperCase();
+  const isBanned = [stated, properties.get("type")].flat().some((each) =>
+    RESTRICTIONS.test(textOf(each).toUpperCase())
+  );
+  const zone = emptyZone(id, name, isBanned || plain !== "NO_RESTRICTION");
+  if (isStated && word && zone.restricts && !isBanned) {
     zone.doubts.add(`the restriction ${quote(word)} is not known, so it counts as a ban.`);
   }
   return zone;
@@ -75,6 +83,10 @@ export function limitsIn(properties: Properties, zone: Pick<Geozone, "doubts">):
     zone.doubts.add("the upper limit is not above the lower, so every height is blocked.");
     return {};
   }
+  if (upper?.above === "ground" && upper.metres <= 0) {
+    zone.doubts.add("the upper limit is not above the ground, so every height is blocked.");
+    return {};
+  }
   const hasLimit = ["lower", "upper", "lowerlimit", "upperlimit"].some((key) => properties.has(key));
   const unread = hasLimit ? undefined : [...properties.keys()].find((key) => HEIGHT_KEY.test(key));
   if (unread) {
@@ -92,6 +104,12 @@ function limitIn(properties: Properties, side: "lower" | "upper", zone: Pick<Geo
   const above = REFERENCES.get(reference.toUpperCase().replace(/[\s_-]/g, ""));
   const unit = unitIn(properties), lengths = Array.isArray(value) ? [] : lengthsIn(textOf(value), unit ?? NaN);
   if (side === "lower" && Number(value) === 0) return { metres: 0, above: above ?? "ground" };
+  if (side === "upper" && typeof value === "string" && MAY_GROUP_THOUSANDS.test(value)) {
+    zone.doubts.add(
+      `the point in the upper limit ${quote(value)} may group thousands, so all above it is blocked too.`,
+    );
+    return undefined;
+  }
   const metres = lengths.length === 1 ? lengths[0] : NaN;
   if (above && Number.isFinite(metres)) return { metres, above };
   const fault = Number.isFinite(metres)

@@ -69,6 +69,15 @@ Deno.test("only NO_RESTRICTION lifts a zone, and a word that is not known is rep
   assert.deepEqual(zones.filter(({ doubts }) => doubts.size > 0).map(({ id }) => id), ["ADVISORY"]);
 });
 
+Deno.test("NO_RESTRICTION beside a ban lifts nothing", async () => {
+  const mixed = [{ restriction: ["NO_RESTRICTION", "PROHIBITED"] }, {
+    restriction: "NO_RESTRICTION",
+    type: "PROHIBITED",
+  }];
+  const zones = await zonesOf(collection(...mixed.map((properties) => feature("A", TRIANGLE, properties))));
+  assert.deepEqual(zones.map(({ restricts }) => restricts), [true, true]);
+});
+
 Deno.test("a limit that cannot be read is dropped with a reason, so that the zone only grows", async () => {
   const lower = { metres: 50, above: "ground" };
   for (
@@ -78,6 +87,11 @@ Deno.test("a limit that cannot be read is dropped with a reason, so that the zon
       [layer(50, "AGL", 95, "AMSL", "FL"), {}, {}, /lower limit is not a number in M or FT/],
       [layer(50, "AGL", 20, "AGL"), {}, {}, /not above the lower/],
       [layer(0, "AGL", 0, "AGL"), {}, {}, /not above the lower/],
+      [layer(0, "AMSL", -9999, "AGL"), {}, {}, /not above the ground/],
+      [layer(undefined, "AGL", 0, "AGL"), {}, {}, /not above the ground/],
+      [layer(50, "AGL", "1'500", "AMSL"), {}, { lower }, /upper limit is not a number/],
+      [layer(50, "AGL", "1.500", "AMSL"), {}, { lower }, /"1.500" may group thousands/],
+      [layer(0, "AGL", "50.000", "AGL"), {}, { upper: lower }, /^$/],
       [{}, { upperLimit: 100, upperVerticalReference: "AGL" }, {}, /not a number in M or FT/],
       [{}, { upperLimit: { value: 100, unit: 1 } }, {}, /not a number/],
       [{}, { max_height: 30 }, {}, /"maxheight" is not read/],

@@ -233,7 +233,8 @@ function gridToFill(whole: Box, resolution: number, { window }: ReadSettings): R
   });
 }
 
-function filledBelow(wide: ReadMap, below: BitGrid, kept: Box, { window, note, warn }: ReadSettings): ReadMap {
+function filledBelow(wide: ReadMap, below: BitGrid, kept: Box, settings: ReadSettings): ReadMap {
+  const { window, site, note, warn } = settings;
   const solid = { ...wide, unknown: fillBelow(wide.occupied, below, wide.frame.resolution) };
   const cropped = window ? cropMap(solid, kept, 0) : solid, [width, depth, layers] = cropped.frame.size;
   const map = {
@@ -244,6 +245,8 @@ function filledBelow(wide: ReadMap, below: BitGrid, kept: Box, { window, note, w
   let unseen = 0;
   for (let y = 0; y < depth; y++) map.unknown?.forEachRun(y, layers - 1, (first, end) => unseen += end - first);
   if (unseen === 0) return { ...map, unknown: null, isOutdoors: true };
+  // The site warns of holes in its ground, which --unknown does not open.
+  if (site?.role === "ground") return { ...map, isOutdoors: true };
   warn(
     `${Math.ceil(100 * unseen / (width * depth))}% of the ground is over ${UNSEEN_METRES} m from any point, so the ` +
       "space above it is unknown. If it is open water or otherwise clear, give --unknown free.",

@@ -218,6 +218,20 @@ Deno.test("a plan's heights bound the true ones, with a stored ground or none", 
   }
 });
 
+Deno.test("a plan's least height is below zero only under a roof, and not beside a wall", async () => {
+  const world = {
+    bounds: { extents: [0, 40, 0, 20, 0, 40] },
+    blocks: [[0, 40, 0, 20, 0, 2], [10, 14, 0, 10, 0, 30], [30, 34, 0, 20, 20, 22]].map((extents) => ({ extents })),
+  };
+  for (const options of [{}, { maxHeight: 35 }]) {
+    const planner = new Planner(await buildGraph(world, { resolution: 1, clearance: 1, lean: true, ...options }));
+    const heightsTo = (goal) => planner.plan({ start: [2, 3, 7], goal, aboveGround: true, ...PATIENT }).aboveGround;
+    const { min, profile } = heightsTo([22, 3, 7]), lows = [min, ...profile.map(([, least]) => least)];
+    assert.ok(lows.every((least) => Math.abs(least - 5) < 0.02), `${lows}`);
+    assert.ok(Math.abs(heightsTo([38, 3, 7]).min + 15) < 0.02);
+  }
+});
+
 Deno.test("the ground of an area, stored or derived, bounds each pixel in it", async () => {
   const model = raster({ size: [24, 16] }, (x, y) => 20 + 6 * Math.sin(x / 3) + 0.5 * y);
   const corner = fc.tuple(fc.nat(23), fc.nat(15));
