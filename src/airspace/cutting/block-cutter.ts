@@ -1,6 +1,7 @@
 import { type Boxes, overlap } from "../../geometry/boxes.ts";
-import { ALL_BITS, type Bits, BLOCK_ROWS, runMask, spanOf, takeBoxes } from "./block-bits.ts";
-import { commonPart, Cutter, type Extent, trimTo } from "./cutter.ts";
+import { keepCompiled } from "../../support/keep-compiled.ts";
+import { ALL_BITS, type Bits, BLOCK_ROWS, runMask, spanOf, takeBoxes, WHOLE_BLOCK } from "./block-bits.ts";
+import { commonPart, Cutter, CutterIndex, type Extent, trimTo } from "./cutter.ts";
 
 const NO_GAPS = new Uint16Array(), free: Bits = new Int32Array(BLOCK_ROWS);
 
@@ -78,3 +79,10 @@ export class Opening extends BlockCutter {
   override readonly rank = 0;
   readonly box: Boxes = Uint16Array.from(this.hull);
 }
+
+keepCompiled(
+  new CutterIndex([
+    new BlockCutter(WHOLE_BLOCK, WHOLE_BLOCK, () => null),
+    new Opening(WHOLE_BLOCK, WHOLE_BLOCK, () => null),
+  ]),
+);

@@ -1,6 +1,7 @@
 import { faceStart } from "../../graph/neighbour-lists.ts";
 import { release } from "../../support/release.ts";
 import type { Sliced } from "../../support/sliced.ts";
+import { keepCompiled } from "../../support/keep-compiled.ts";
 import type { FreeSpace } from "../free-space.ts";
 
 /** The component of a cell that was just made. */
@@ -128,3 +129,5 @@ class Floods {
     return flood;
   }
 }
+
+keepCompiled(new Floods({ capacity: 0 } as FreeSpace, []));

@@ -1,6 +1,7 @@
 import type { Boxes } from "../../geometry/boxes.ts";
 import { release } from "../../support/release.ts";
 import type { Sliced } from "../../support/sliced.ts";
+import { keepCompiled } from "../../support/keep-compiled.ts";
 
 const BOXES_PER_SLICE = 1024;
 
@@ -124,3 +125,5 @@ class Sweep {
     return i < count && j < count;
   }
 }
+
+keepCompiled(new Sweep(new Uint16Array(), 0, 0, new Int32Array(), new Int32Array(), new Contacts(0)));

@@ -2,6 +2,7 @@ import type { Boxes } from "../../geometry/boxes.ts";
 import type { Region } from "../../geometry/regions.ts";
 import { BoxIndex, sortInSlices, TOUCHING } from "../../graph/box-index.ts";
 import type { Sliced } from "../../support/sliced.ts";
+import { keepCompiled } from "../../support/keep-compiled.ts";
 import { BLOCK_SHIFT } from "./block-bits.ts";
 import { BlockCutter } from "./block-cutter.ts";
 import { type Cutter, type Extent, volume } from "./cutter.ts";
@@ -223,3 +224,5 @@ function split(box: Extent, axis: number, plane: number): Halves {
   const whole = Array.from(box);
   return [whole.with(axis + 3, plane), whole.with(axis, plane)];
 }
+
+keepCompiled(new LeafChanges({ pieces: 0.5, bytes: 0.5 }));

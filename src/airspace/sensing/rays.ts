@@ -1,8 +1,10 @@
 import { type GridFrame, ON_FACE, toVoxels } from "../../geometry/grid-frame.ts";
 import type { Point } from "../../geometry/point.ts";
+import { ZERO } from "../../geometry/vector.ts";
 import type { Sliced } from "../../support/sliced.ts";
+import { keepCompiled } from "../../support/keep-compiled.ts";
 import { type Bits, BLOCK_ROWS, BLOCK_SHIFT, BLOCK_SIDE } from "../cutting/block-bits.ts";
-import { type Block, type Blocks, rowOf } from "./blocks.ts";
+import { Block, Blocks, rowOf } from "./blocks.ts";
 import type { Scan } from "./scan.ts";
 
 /** In voxels: how far a ray clears. With `FRACTION` bits after the point, the walk's coordinates then fit 30 bits. */
@@ -215,3 +217,16 @@ function lesser(a: number, b: number): number {
 function greater(a: number, b: number): number {
   return a > b ? a : b;
 }
+
+const NO_SCAN: Scan = {
+  sensor: ZERO,
+  points: new Float32Array(),
+  rotation: [],
+  range: 0,
+  minRange: 0,
+  openUnknown: false,
+};
+keepCompiled(
+  new RayCaster(new Rays(NO_SCAN, { origin: ZERO, resolution: 1, size: ZERO }), new Blocks(ZERO, () => false), ZERO),
+  new Block(0, ZERO),
+);
