@@ -23,6 +23,7 @@ const PLACING_FIELDS = [
   "georeference",
   "clearance",
   "verticalClearance",
+  "maxHeight",
   "occupiedVoxels",
 ] as const;
 

@@ -12,11 +12,15 @@ export const GEOID_MARGIN = 2;
 /** A surface has roofs in it, so the ground is looked for in the squares of this many metres that lie around. */
 const SQUARE = 25, SQUARES_AROUND = 2;
 
-export type GroundedMap = Pick<CellGraph, "frame" | "occupiedBoxes" | "unknownBoxes" | "ground" | "groundHeights">;
+export type GroundedMap = Pick<
+  CellGraph,
+  "frame" | "occupiedBoxes" | "unknownBoxes" | "ground" | "groundHeights" | "maxHeight"
+>;
 
 export class Levels {
   readonly #frame: GridFrame;
   readonly #altitude: number;
+  readonly #maxHeight: number;
   readonly #ground: Ground;
   /** The top of unknown space, where the ground may be in a column that shows none. */
   readonly #unknown: Ground;
@@ -33,6 +37,7 @@ export class Levels {
     const { frame } = map;
     this.#frame = frame;
     this.#altitude = georeference.altitude;
+    this.#maxHeight = map.maxHeight ?? Infinity;
     this.#ground = new Ground(map);
     this.#unknown = new Ground({ frame, occupiedBoxes: map.unknownBoxes });
     if (!geoid) return;
@@ -62,6 +67,8 @@ export class Levels {
   upper(limit: Limit | undefined): Level {
     if (!limit) return Infinity;
     if (limit.above !== "ground") return this.#overSea(limit, this.#geoid[0]);
+    // No path passes over such a lid, and following the terrain takes many boxes.
+    if (limit.metres >= this.#maxHeight) return Infinity;
     return (x, y) => this.#inVoxels(this.#highestGround(x, y) + limit.metres);
   }
 

@@ -42,6 +42,16 @@ Deno.test("a graph keeps its zones through its file, in a format that older rele
   await assert.rejects(buildGraph(WORLD, { ...OPTIONS, exempt: ["TALL"] }), { code: "invalid_request" });
 });
 
+Deno.test("a zone whose top is at or over the height limit does not follow the terrain", async () => {
+  const steps = Array.from({ length: 10 }, (_, i) => ({ extents: [10 * i, 10 * i + 10, 0, 60, 0, 1 + i] }));
+  const boxesUpTo = async (upper) => {
+    const zones = [collection(feature("A", { ...area(5.5, 20.5, 94.5, 39.5), ...layer(0, "AGL", upper, "AGL") }))];
+    const graph = await buildGraph({ ...WORLD, blocks: steps }, { ...OPTIONS, maxHeight: 15, lean: true, zones });
+    return graph.zoneBoxes.length / 6;
+  };
+  assert.deepEqual([await boxesUpTo(15), await boxesUpTo(8)], [1, 10]);
+});
+
 Deno.test("zones that are added to a graph give the cells of one that was built with them all", async () => {
   const more = collection(feature("MORE", area(5.5, 5.5, 20.5, 9.5))),
     options = { ...OPTIONS, verticalClearance: 1, maxHeight: 20 };
