@@ -40,12 +40,12 @@ let isEveryStepTaken = import.meta.url === undefined;
 
 /**
  * For a process that is the service's alone, before it does anything else: it may start again. This needs glibc, and
- * Deno's permission to call it. The permission is then given up, so that no later code can load a library.
+ * Deno's permission to call it. A confined process then gives that up, so that no later code can load a library.
  */
 export function tuneProcess(): void {
   const libc = openCLibrary();
   if (libc && isEveryStepTaken && !hasSmallHeaps()) restartWithSmallHeaps(libc);
-  Deno.permissions.revokeSync({ name: "ffi" });
+  if (!mayDoAnything()) Deno.permissions.revokeSync({ name: "ffi" });
   isEveryStepTaken &&= libc !== null && hasSmallHeaps();
   if (!libc) return;
   libc.mallopt(M_MMAP_THRESHOLD, LARGE_BLOCK_BYTES);
@@ -89,8 +89,7 @@ function hasSmallHeaps(): boolean {
 
 /** V8 takes flags only as it starts. The process keeps its id, its arguments and its streams. Returns only if it fails. */
 function restartWithSmallHeaps(libc: CLibrary): void {
-  // Deno shows its own command line only to a program that has them all.
-  if (!(["read", "write", "net", "env", "run", "sys", "import"] as const).every((name) => isGranted({ name }))) return;
+  if (!mayDoAnything()) return;
   const [name, ...args] = Deno.readTextFileSync("/proc/self/cmdline").split("\0").slice(0, -1);
   // The cache is a database, and the bundle gains nothing from it.
   if (args[0] === "run" && !args.includes(NO_CODE_CACHE)) args.splice(1, 0, NO_CODE_CACHE);
@@ -106,6 +105,11 @@ function restartWithSmallHeaps(libc: CLibrary): void {
 
 function readVariable(variable: string): string {
   return isGranted({ name: "env", variable }) && Deno.env.get(variable) || "";
+}
+
+/** Only then does Deno open files under /proc and /dev, such as its own command line or a graph in shared memory. */
+function mayDoAnything(): boolean {
+  return (["read", "write", "net", "env", "run", "sys", "ffi", "import"] as const).every((name) => isGranted({ name }));
 }
 
 function isGranted(permission: Deno.PermissionDescriptor): boolean {
