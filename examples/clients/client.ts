@@ -13,7 +13,7 @@ export interface Path {
 
 export type Verdict = { valid: true } | { valid: false; segment: number; point: Point };
 
-/** `start`, `goal`, and any other field of docs/http-api.md. */
+/** `start`, `goal`, and any other field of docs/planning.md. */
 export type PlanRequest = { start: Point; goal: Point } & Record<string, unknown>;
 
 /** A refusal by the service. Its `code` is stable, and its message is for people. */

@@ -1,6 +1,6 @@
 export const FORMAT_NAME = "cellpath-graph";
 
-/** The newest format that this release reads and writes. docs/file-formats.md describes them. */
+/** The newest format that this release reads and writes. docs/internals/file-formats.md describes them. */
 export const GRAPH_FORMAT_VERSION = 4;
 
 /** The formats that brought a projection, and files without the paper's cells. */

@@ -13,7 +13,7 @@ type ServeSocket = (
 
 /**
  * `Deno.serve` for one socket. The public function can neither count nor close connections, and ends when descriptors
- * run out. This one is internal to Deno, so another version may lack it. docs/service.md lists the alternatives.
+ * run out. This one is internal to Deno, so another version may lack it. See docs/internals/service.md.
  */
 function findServeSocket(): ServeSocket | undefined {
   // deno-lint-ignore no-explicit-any

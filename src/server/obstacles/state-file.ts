@@ -8,7 +8,7 @@ import { sha256Of } from "../../support/sha256.ts";
 import { type ClockReading, provenDowntime, readClocks } from "./downtime.ts";
 import { compacted } from "../memory-budget.ts";
 
-/** The format that this release writes, and the newest that it reads. docs/file-formats.md describes it. */
+/** The format that this release writes, and the newest that it reads. docs/internals/file-formats.md describes it. */
 const VERSION = 2, FORMAT_NAME = "cellpath-obstacles";
 
 /** The most obstacles with the longest numbers take under 2 MB. */

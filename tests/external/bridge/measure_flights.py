@@ -1,4 +1,4 @@
-"""Prints the table in docs/bridge.md: both modes, on RotorPy's quadrotor."""
+"""Prints a table of flights in both modes, on RotorPy's quadrotor."""
 
 import json
 import math
