@@ -37,6 +37,16 @@ class Playback:
         """Slows down without leaving the trajectory."""
         self._braked_at = min(self._braked_at, self.clock)
 
+    def brake_before(self, time: float) -> bool:
+        """Brakes, twice as hard if it must. False if even that would stop too late."""
+        late_by = self.stopping_time() - time
+        if late_by >= 0:
+            if self._braked_at < math.inf or late_by >= self._braking_s / 4:
+                return False
+            self._braking_s /= 2
+        self.brake()
+        return True
+
     def stopping_time(self) -> float:
         """Where on the flight's clock it stops, if it is braking or begins to now."""
         return min(self.clock, self._braked_at) - self._went_at + self._braking_s / 2

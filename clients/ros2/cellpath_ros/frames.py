@@ -66,7 +66,7 @@ class Frames:
         """The pose of a cloud's frame at its stamp, and where its rays start."""
         vehicle, frame = self._vehicle_at(time), plain(frame)
         sensor_frame = plain(self._settings.sensor_frame) or frame
-        if sensor_frame not in (self._map, vehicle.odom_frame):
+        if not self._place_fixed(sensor_frame, vehicle):
             sensor = self._place(sensor_frame, vehicle).position
             if math.dist(sensor, vehicle.pose.position) <= LONGEST_MOUNT_M:
                 return self._place(frame, vehicle), sensor
@@ -84,11 +84,20 @@ class Frames:
         raise BadInput("There is no odometry for its stamp. Stamp both by one clock.")
 
     def _place(self, frame: str, vehicle: Vehicle) -> Pose:
-        if frame == self._map:
-            return IDENTITY
-        if frame == vehicle.odom_frame:
-            return vehicle.odom_pose
+        if fixed := self._place_fixed(frame, vehicle):
+            return fixed
         return vehicle.pose @ self._between(vehicle.body_frame, frame, vehicle.time)
+
+    def _place_fixed(self, frame: str, vehicle: Vehicle) -> Pose | None:
+        """Its pose, if the parameters tie it to the map's frame or the odometry's."""
+        root, _ = self._root_of(frame)
+        for world, pose in (
+            (self._map, IDENTITY),
+            (vehicle.odom_frame, vehicle.odom_pose),
+        ):
+            if root == self._root_of(world)[0]:
+                return pose @ self._between(world, frame, None)
+        return None
 
     def _between(self, parent: str, child: str, time: float | None) -> Pose:
         if not child:

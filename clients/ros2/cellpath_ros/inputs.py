@@ -27,7 +27,7 @@ class Inputs:
         self._now = -math.inf
         self._faults: dict[str, tuple[float, str]] = {}  # The last, and when.
         self._sent_stamp = self._scanned_stamp = -math.inf
-        self.scan: Future[None] | None = None  # One at a time.
+        self._scan: Future[None] | None = None  # One at a time.
         self.statuses: dict[str, Status] = {}
 
     @property
@@ -49,16 +49,16 @@ class Inputs:
         self._judge("odometry", vehicle.time if vehicle else -math.inf)
         if self._settings.use_cloud:
             self._collect_scan()
-            if vehicle and not self.scan:
+            if vehicle and not self._scan:
                 self._send_newest_cloud(vehicle.time)
             # A cloud counts only once the service has it.
             self._judge("cloud", self._scanned_stamp)
         return next((text for level, text in self.statuses.values() if level), None)
 
     def _collect_scan(self) -> None:
-        if not (self.scan and self.scan.done()):
+        if not (self._scan and self._scan.done()):
             return
-        scan, self.scan = self.scan, None
+        scan, self._scan = self._scan, None
         try:
             scan.result()
             self._scanned_stamp = self._sent_stamp
@@ -79,7 +79,7 @@ class Inputs:
                 place = self._frames.place_cloud(
                     cloud.header.frame_id, self._sent_stamp
                 )
-                self.scan = self._background.submit(self._sender.send, cloud, *place)
+                self._scan = self._background.submit(self._sender.send, cloud, *place)
             except BadInput as error:
                 self._refuse("cloud", error)
 

@@ -5,10 +5,12 @@ Callbacks share one thread and never wait. Requests and large messages are left 
 
 import math
 import os
+import signal
 import sys
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import asdict
+from time import monotonic
 from typing import Any
 
 import rclpy
@@ -19,9 +21,10 @@ from nav_msgs.msg import Odometry, Path
 from nav_msgs.srv import GetPlan
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.callback_groups import ReentrantCallbackGroup
-from rclpy.executors import ExternalShutdownException
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
+from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future as RosFuture
 from rclpy.time import Time
 from sensor_msgs.msg import PointCloud2
@@ -39,6 +42,8 @@ from .settings import Settings
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # The pilot keeps its own deadlines. This one only frees a thread.
 HTTP_TIMEOUT_S = 10
+# `ros2 launch` waits 5 s for a node to end. A simulation's clock may have ended first.
+LONGEST_EXIT_S = 4
 
 
 class PlannerNode(Node):
@@ -79,6 +84,20 @@ class PlannerNode(Node):
         self.create_service(GetPlan, "~/get_plan", self._get_plan, callback_group=apart)
         self.create_timer(1 / settings.rate, self._tick)
         self.create_timer(1, self._report)
+
+    def run(self, spin_once: Callable[[], None], must_end: Callable[[], bool]) -> None:
+        """Ends at rest: an autopilot keeps to the last velocity for up to 3 s."""
+        try:
+            while not must_end():
+                spin_once()
+            deadline = monotonic() + LONGEST_EXIT_S
+            while not self.pilot.is_holding and monotonic() < deadline:
+                self.pilot.abandon(Status(WARN, "Stopping, and then ending."))
+                spin_once()
+        finally:
+            if (motion := self.pilot.halt()) and (vehicle := self._frames.vehicle):
+                yaw, now = self.pilot.yaw, self._now()
+                self._setpoints.publish(messages.setpoint(motion, yaw, vehicle, now))
 
     def destroy_node(self) -> None:
         for pool in self._pools:
@@ -134,6 +153,7 @@ class PlannerNode(Node):
 
     def _take_goal(self, message: PoseStamped) -> None:
         try:
+            self._fresh_vehicle()  # Or it would set off whenever odometry began.
             self.pilot.set_goal(self._place(message, self.settings.goal_height))
         except BadInput as error:
             # Whoever sent it no longer wants the old one.
@@ -252,14 +272,19 @@ def tf2_lookup(node: Node) -> Lookup | None:
 
 
 def main() -> None:
-    rclpy.init()
+    # rclpy's own handlers would end ROS before the vehicle had been stopped.
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = PlannerNode()
     except ValueError as error:
         sys.exit(str(error))
+    signals: list[int] = []
+    for ending in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(ending, lambda number, _: signals.append(number))
+    executor = SingleThreadedExecutor()
+    executor.add_node(node)
     try:
-        with suppress(KeyboardInterrupt, ExternalShutdownException):
-            rclpy.spin(node)
+        node.run(lambda: executor.spin_once(0.1), lambda: bool(signals))
     finally:
         node.destroy_node()
         rclpy.try_shutdown()

@@ -56,7 +56,7 @@ class Pilot:
         self.status = Status(OK, "Waiting for a goal.")
         self.goal: Point | None = None
         self.yaw = 0.0
-        self.request: Request | None = None
+        self._request: Request | None = None
         self._playback: Playback | None = None  # None while it holds.
         self._flown_goal: Point | None = None  # None while it holds or brakes.
         self._setpoint: Motion | None = None
@@ -73,16 +73,25 @@ class Pilot:
     def flight_time(self) -> float:
         return self._playback.time if self._playback else 0
 
+    @property
+    def is_holding(self) -> bool:
+        return self._playback is None
+
     def set_goal(self, goal: Point) -> None:
         self.goal, self._give_up_at, self._ask_at = goal, math.inf, -math.inf
         if not self._playback:
-            self.request = None
+            self._request = None
         self.status = Status(OK, "Planning.")
 
     def abandon(self, status: Status) -> None:
         """Stops, and waits for another goal."""
         self._stop()
         self.goal, self.status = None, status
+
+    def halt(self) -> Motion | None:
+        """The setpoint to leave the vehicle with, if no more can follow."""
+        self._hold()
+        return self._setpoint
 
     def tick(self, now: float, vehicle: Vehicle, problem: str | None) -> Motion:
         """`problem` is why the inputs cannot be trusted, if they cannot."""
@@ -97,7 +106,7 @@ class Pilot:
         self._collect_reply()
         setpoint = self._setpoint = self._advance(vehicle)
         self._turn(setpoint, vehicle, elapsed)
-        if not self.request and now >= self._ask_at:
+        if not self._request and now >= self._ask_at:
             if self._playback:
                 self._check(self._playback)
             elif self.goal:
@@ -110,8 +119,9 @@ class Pilot:
             setpoint = playback.advance(self._now)
         if setpoint is None or vehicle is not self._vehicle:
             self._vehicle = vehicle
-            age = min(self._now - vehicle.time, self._settings.timeout)
-            here = (vehicle.pose.position + vehicle.velocity * age).tolist()
+            measured = vehicle.pose.position
+            age = min(max(self._now - vehicle.time, 0), self._settings.timeout)
+            here = measured + vehicle.velocity * age if playback else measured
             error = math.dist(setpoint.position, here) if setpoint else math.inf
             # So no setpoint is far from the vehicle, whoever has been flying it.
             if setpoint is None or error > self._settings.max_tracking_error:
@@ -119,7 +129,8 @@ class Pilot:
                     self._hold()
                     cause = f"The vehicle is {error:.2f} m from its setpoint."
                     self._give_up(f"{cause} Is it following them, within its limits?")
-                return Motion(here)
+                # Not `here`: with a wrong stamp, that would lead the vehicle on and on.
+                return Motion(measured.tolist())
         if playback and playback.has_stopped():
             if self.goal and self._flown_goal is self.goal:
                 short = math.dist(setpoint.position, self.goal)
@@ -221,14 +232,14 @@ class Pilot:
         is_optional: bool = False,
     ) -> None:
         reply = self._background.submit(call)
-        self.request = Request(reply, deadline, use, is_optional)
+        self._request = Request(reply, deadline, use, is_optional)
 
     def _collect_reply(self) -> None:
-        request = self.request
+        request = self._request
         is_late = request and self._now > request.deadline
         if not request or not (is_late or request.reply.done()):
             return
-        self.request = None
+        self._request = None
         try:
             if is_late:
                 request.reply.cancel()
@@ -263,15 +274,14 @@ class Pilot:
     def _stop(self) -> None:
         """Brakes along the trajectory if it can: a straight line may lead into a wall."""
         playback = self._playback
-        if not playback or playback.stopping_time() >= self._blocked_at:
+        if not (playback and playback.brake_before(self._blocked_at)):
             self._hold()
         elif self._flown_goal:
-            playback.brake()
-            self._flown_goal = self.request = None
+            self._flown_goal = self._request = None
 
     def _hold(self) -> None:
         """Asks for the last setpoint's position, at rest. The controller then brakes."""
-        self._playback = self._flown_goal = self.request = None
+        self._playback = self._flown_goal = self._request = None
         self._blocked_at = math.inf
         if self._setpoint:
             self._setpoint = Motion(self._setpoint.position)

@@ -1,13 +1,15 @@
 """A vehicle with a lidar, which meets the node only through ROS's topics.
 
-It keeps the clock, and stands still while the service works. So a busy machine changes
-nothing but how long a test takes. Its frames use SciPy's rotations, and not the node's.
+It keeps the clock, and each of the node's requests ends before the next begins. So a busy
+machine changes nothing but how long a test takes.
+Its frames use SciPy's rotations, and not the node's.
 """
 
 import itertools
 import json
 import time
-from concurrent.futures import wait
+from concurrent.futures import ThreadPoolExecutor, wait
+from unittest.mock import patch
 
 import numpy as np
 from builtin_interfaces.msg import Time
@@ -113,6 +115,18 @@ class Simulation(Node):
             "request": '{"maxK": 2}',
         } | parameters
         overrides = [Parameter(name, value=value) for name, value in parameters.items()]
+        simulation = self
+
+        class Pool(ThreadPoolExecutor):
+            def submit(self, *call, **fields):
+                future = super().submit(*call, **fields)
+                wait([future], None if simulation.waits else 0)
+                return future
+
+        patience = {"HTTP_TIMEOUT_S": PATIENT_S, "LONGEST_EXIT_S": PATIENT_S}
+        test.enterContext(
+            patch.multiple("cellpath_ros.node", ThreadPoolExecutor=Pool, **patience)
+        )
         self.node = PlannerNode(namespace=namespace, parameter_overrides=overrides)
         self.spinner = SingleThreadedExecutor()
         for node in (self, self.node):
@@ -124,13 +138,9 @@ class Simulation(Node):
         self.attitude, self.steps = Rotation.from_euler("z", 0.7), 2000
         self.boxes, self.cloud_frame, self.odom_frame = [MAPPED], "lidar", "odom"
         self.has_odometry = self.has_lidar = self.obeys = self.waits = True
-        self.track, self.speeds, self.setpoints, self.paths, self.said = (
-            [],
-            [],
-            [],
-            [],
-            [],
-        )
+        self.odometry_lag_s = 0
+        self.track, self.speeds, self.setpoints = [], [], []
+        self.paths, self.said = [], []
         self.setpoint, self.markers, self.statuses, self.cloud = None, [], {}, None
 
         sensor = qos_profile_sensor_data
@@ -212,10 +222,6 @@ class Simulation(Node):
             tick()
             for _ in range(9):
                 self.spinner.spin_once(0.002)
-        if self.waits:
-            request = self.node.pilot.request
-            pending = self.node.inputs.scan, request and request.reply
-            assert not wait(filter(None, pending), PATIENT_S).not_done
 
     def move(self):
         """A point under a PD controller, which tilts to accelerate."""
@@ -237,7 +243,8 @@ class Simulation(Node):
         self.speeds.append(np.linalg.norm(self.velocity))
 
     def measure(self):
-        header = Header(stamp=self.stamp(self.steps), frame_id=self.odom_frame)
+        stamp = self.stamp(self.steps - self.odometry_lag_s / STEP_S)
+        header = Header(stamp=stamp, frame_id=self.odom_frame)
         message, to_odom = (
             Odometry(header=header, child_frame_id="base_link"),
             ODOM_TURN.inv(),

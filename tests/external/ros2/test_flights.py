@@ -52,13 +52,15 @@ class Flights(unittest.TestCase):
         self.addCleanup(service.kill)
         return service
 
-    def assert_setpoints_are_one_motion(self, since=0):
+    def assert_setpoints_are_one_motion(self, since=0, hardest=1.5):
         positions, velocities, pushes = np.stack(self.sim.setpoints[since:], 1)
         for values, rates in ((positions, velocities), (velocities, pushes)):
             explained = STEP_S * (rates[1:] + rates[:-1]) / 2
             np.testing.assert_allclose(np.diff(values, axis=0), explained, atol=0.02)
         self.assertLess(np.linalg.norm(velocities, axis=1).max(), MAX_SPEED)
-        self.assertLess(np.linalg.norm(pushes, axis=1).max(), 1.5 * MAX_ACCELERATION)
+        self.assertLess(
+            np.linalg.norm(pushes, axis=1).max(), hardest * MAX_ACCELERATION
+        )
 
     def assert_stops_and_stays(self):
         sim = self.sim
@@ -207,11 +209,53 @@ class Flights(unittest.TestCase):
     def test_a_wall_too_near_to_brake_for_gets_a_halt_and_is_given_up_on(self):
         sim = self.begin(use_cloud=False, patience=3)
         sim.depart()
-        wall = (x := sim.position[0] + 2.7, 0, 0), (x + 1, 20, 8)
+        wall = (x := sim.position[0] + 2.3, 0, 0), (x + 1, 20, 8)
         self.planner.put_obstacle("a", box={"min": wall[0], "max": wall[1]})
         self.assert_stops_and_stays()
-        self.assertGreater(gap(sim.track, wall), CLEARANCE - TRACKING_ERROR)
+        self.assertGreater(gap(sim.track, wall), 0)
         sim.run_until(lambda: sim.says("flight", "Send the goal again"), seconds=3)
+
+    def test_a_wall_too_near_for_gentle_braking_gets_harder_braking(self):
+        sim = self.begin(use_cloud=False)
+        sim.depart()
+        wall = (x := sim.position[0] + 3.9, 0, 0), (x + 1, 20, 8)
+        self.planner.put_obstacle("a", box={"min": wall[0], "max": wall[1]})
+        self.assert_stops_and_stays()
+        self.assert_setpoints_are_one_motion(hardest=2)
+        self.assertGreater(gap(sim.track, wall), CLEARANCE)
+
+    def test_odometry_by_another_clock_gets_a_stop_and_no_far_setpoint(self):
+        sim = self.begin(use_cloud=False)
+        for lag in (-1e9, 50, 0.9):
+            sim.odometry_lag_s, sim.position = 0, np.array(START, float)
+            sim.depart()
+            sim.odometry_lag_s = lag
+            self.assert_stops_and_stays()
+            self.assertLess(sim.position[0], START[0] + 8)
+
+    def test_a_goal_from_before_the_first_odometry_is_not_flown_later(self):
+        sim = self.begin(use_cloud=False)
+        sim.send_goal()
+        sim.spin_until(lambda: sim.node.pilot.status.level)
+        sim.become_ready()
+        sim.run_for(2)
+        self.assertTrue(sim.says("flight", "no odometry is fresh"), sim.said)
+        self.assertLess(math.dist(sim.position, START), 0.01)
+
+    def test_a_node_that_is_told_to_end_brakes_first(self):
+        sim = self.begin(use_cloud=False)
+        sim.depart()
+        sim.node.run(sim.step, must_end=lambda: True)
+        self.assert_setpoints_are_one_motion()
+        self.assertFalse(sim.setpoints[-1][1:].any())
+
+    def test_a_node_that_fails_leaves_a_standstill_as_its_last_setpoint(self):
+        sim = self.begin(use_cloud=False)
+        sim.depart()
+        with self.assertRaises(ZeroDivisionError):
+            sim.node.run(lambda: 1 / 0, must_end=lambda: False)
+        sim.spin_until(lambda: not sim.setpoint[1][1:].any())
+        np.testing.assert_allclose(sim.setpoint[1][0], sim.setpoints[-1][0])
 
     def test_a_start_in_the_clearance_is_left_by_the_escape(self):
         sim = self.begin(use_cloud=False)
@@ -256,8 +300,7 @@ class Flights(unittest.TestCase):
         )
         self.assertEqual(plan(pose_at(GOAL, "earth")), [])
 
-        sim.run_for(1)
-        sim.spin_until(lambda: sim.markers)
+        sim.run_until(lambda: sim.markers)
         clear, box, cylinder, prism = sim.markers[-1].markers
         self.assertEqual(clear.action, Marker.DELETEALL)
         corners = numbers(box.points[0]) + np.outer([-0.5, 0.5], numbers(box.scale))

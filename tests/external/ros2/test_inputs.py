@@ -136,12 +136,14 @@ class Placing(unittest.TestCase):
 
     def test_a_cloud_in_a_fixed_frame_needs_to_be_told_its_sensor(self):
         transforms = "map odom 0 5 0 0 0 0", "body lidar 0 0 1 0 0 0"
-        for frame in ("odom", "map"):
+        transforms += ("odom slam 9 0 0 0 0 0",)  # It is as near as a sensor could be.
+        for frame in ("odom", "map", "slam"):
             place = frames_with(*transforms, frame="odom").place_cloud
             self.assertRaisesRegex(BadInput, "sensor_frame", place, frame, 1)
         frames = frames_with(*transforms, frame="odom", sensor_frame="lidar")
         pose, sensor = frames.place_cloud("odom", 1)
         np.testing.assert_allclose([pose.position, sensor], [[0, 5, 0], [10, 5, 1]])
+        np.testing.assert_allclose(frames.place_cloud("slam", 1)[0].position, [9, 5, 0])
 
     def test_tf2_is_asked_for_what_the_parameters_leave_open(self):
         known = {

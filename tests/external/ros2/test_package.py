@@ -76,13 +76,17 @@ class Package(unittest.TestCase):
         self.addCleanup(node.destroy_node)
         service = node.create_client(GetPlan, "/cellpath/get_plan")
         self.assertTrue(service.wait_for_service(PATIENT_S))
-        reply = service.call_async(
-            GetPlan.Request(start=pose_at(START), goal=pose_at(GOAL))
-        )
-        rclpy.spin_until_future_complete(node, reply, timeout_sec=PATIENT_S)
-        self.assertEqual(
-            tuple(numbers(reply.result().plan.poses[-1].pose.position)), GOAL
-        )
+        request, replies = GetPlan.Request(start=pose_at(START), goal=pose_at(GOAL)), []
+
+        def ask():
+            """DDS drops a reply if the server has not yet discovered the client."""
+            replies.append(service.call_async(request))
+            rclpy.spin_until_future_complete(node, replies[-1], timeout_sec=5)
+            return any(reply.done() for reply in replies)
+
+        process.until(ask)
+        plan = next(reply.result().plan for reply in replies if reply.done())
+        self.assertEqual(tuple(numbers(plan.poses[-1].pose.position)), GOAL)
         process.child.send_signal(signal.SIGINT)
         self.assertEqual(process.exit_code(), 0, process.log)
         self.assertNotIn("Traceback", process.log)
