@@ -212,7 +212,7 @@ class Flights(unittest.TestCase):
         wall = (x := sim.position[0] + 2.3, 0, 0), (x + 1, 20, 8)
         self.planner.put_obstacle("a", box={"min": wall[0], "max": wall[1]})
         self.assert_stops_and_stays()
-        self.assertGreater(gap(sim.track, wall), 0)
+        self.assertGreater(gap(sim.track, wall), CLEARANCE - TRACKING_ERROR)
         sim.run_until(lambda: sim.says("flight", "Send the goal again"), seconds=3)
 
     def test_a_wall_too_near_for_gentle_braking_gets_harder_braking(self):
