@@ -28,9 +28,11 @@ log = logging.getLogger("bridge")
 
 
 def choose_flight(vehicle: Vehicle, arguments: argparse.Namespace) -> Flight:
-    token = os.environ.get("CELLPATH_TOKEN")
+    token, address = os.environ.get("CELLPATH_TOKEN"), arguments.planner
+    if ":" not in address:
+        address = f"http://{address}"  # A host alone means port 80.
     try:
-        planner = Client(arguments.planner, token=token, timeout=arguments.timeout)
+        planner = Client(address, token=token, timeout=arguments.timeout)
     except ValueError as error:
         raise GaveUp(f"Check --planner and CELLPATH_TOKEN. {error}") from error
     graph = planner.map()

@@ -109,8 +109,9 @@ def parse_address(address: str) -> str | tuple[str, int]:
     with suppress(ValueError):
         url = urlsplit(address if "://" in address else f"http://{address}")
         is_plain = url.scheme == "http" and url.path in ("", "/")
-        if is_plain and url.hostname and url.port:
-            return url.hostname, url.port
+        port = 80 if url.port is None and "://" in address else url.port
+        if is_plain and url.hostname and port:
+            return url.hostname, port
     raise ValueError(f"Give the address as HOST:PORT or unix:PATH, not {address!r}.")
 
 

@@ -10,7 +10,7 @@
     # ["map odom 12 40 0 0 0 0", "base_link camera 0.1 0 0 0 0.26 0 optical"]
     transforms: [""]
 
-    # Keep these within the autopilot's own limits.
+    # Keep these within the autopilot's own limits. Braking for a near obstacle doubles the acceleration.
     max_speed: 2.0
     max_acceleration: 2.0
     max_jerk: 4.0

@@ -5,6 +5,7 @@ import time
 import unittest
 
 from cellpath import CellpathError, Client, NoAnswer
+from cellpath._transport import parse_address
 
 from support import GOAL, START, ScriptedServer, connect, hang_up, http_reply
 
@@ -85,6 +86,9 @@ class Transport(unittest.TestCase):
             stream = self.serve(step).stream_plan(START, GOAL)
             self.assertEqual(next(stream), {"length": 2})
             self.assertRaisesRegex(CellpathError, code, next, stream)
+
+    def test_a_url_without_a_port_means_port_80(self):
+        self.assertEqual(parse_address("http://localhost/"), ("localhost", 80))
 
     def test_wrong_settings_are_refused_at_once(self):
         for address in ("", "unix:", "a.sock", "https://localhost:1", "localhost:x"):
