@@ -88,5 +88,7 @@ function spawnSelf(args: string[]): Deno.ChildProcess {
 function ownCommand(): string[] {
   if (Deno.build.standalone) return [Deno.execPath()];
   const launcher = Deno.env.get("CELLPATH_LAUNCHER");
-  return launcher ? [launcher] : [Deno.execPath(), "run", "--quiet", "--allow-all", Deno.mainModule];
+  if (launcher) return [launcher];
+  // Installed by npm, it would otherwise take the settings of the project around it.
+  return [Deno.execPath(), "run", "--quiet", "--allow-all", "--no-config", "--no-lock", Deno.mainModule];
 }

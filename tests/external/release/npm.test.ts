@@ -42,6 +42,10 @@ Deno.test("npm installs the package with no script, and its command plans, serve
     }
     await assert.rejects(fetch(`${service.url}/healthz`));
 
+    // `check` starts a service of its own, which must get far enough to refuse this budget.
+    const checked = await attempt([cellpath, "check", "city.cellgraph", "--memory-mb", "32"], user);
+    assert.match(checked.stderr, /--memory-mb/);
+
     await Deno.remove(`${user.cwd}/node_modules/deno`, { recursive: true });
     const { code, stderr } = await attempt([cellpath, "--version"], user);
     assert.deepEqual([code, /no Deno for this machine/.test(stderr)], [1, true]);
@@ -50,7 +54,8 @@ Deno.test("npm installs the package with no script, and its command plans, serve
 Deno.test("npm installs a git URL globally, and its command plans", () =>
   withFolder(async (folder) => {
     // Below a package.json, as a local install, npx's cache and nvm's folder are. Deno then refuses stray TypeScript.
-    const user = await makeUser(folder), prefix = `${user.cwd}/global`, cellpath = `${prefix}/bin/cellpath`;
+    const user = await makeUser(folder), prefix = `${folder}/global`, cellpath = `${prefix}/bin/cellpath`;
+    await Deno.writeTextFile(`${folder}/package.json`, "{}");
     const commit = (await succeed(["git", "rev-parse", "HEAD"], { cwd: ROOT })).trim();
     const url = `git+file://${ROOT}#${commit}`;
     await succeed(["npm", "install", "--global", "--prefix", prefix, url], user);
