@@ -16,7 +16,8 @@ Deno.test("obstacles over HTTP", (t) =>
       assert.deepEqual(await list(url), { revision: 1, obstacles: [{ id: "crane-1", ...shape }] });
       const invalid = fields(await call(url, "POST", "validate", { waypoints: before.waypoints })),
         after = await plan(url, QUICK);
-      assert.deepEqual([invalid.valid, Object.keys(invalid)], [false, ["valid", "segment", "point"]]);
+      assert.deepEqual([invalid.valid, invalid.keepOut], [false, "crane-1"]);
+      assert.deepEqual(Object.keys(invalid), ["valid", "segment", "point", "keepOut"]);
       assert.deepEqual([after.revision, fields(await call(url, "POST", "validate", { waypoints: after.waypoints }))], [
         1,
         { valid: true },
