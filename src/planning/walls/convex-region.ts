@@ -33,6 +33,8 @@ export class ConvexRegion {
 
   readonly #walls: Walls;
   readonly #seed = new Seed();
+  /** Of the last region. */
+  #constraints: Constraints | undefined;
   readonly #nearest = new OpenList(MAX_LISTED);
   /** By number in the open list: a cell, or the complement of a wall. */
   readonly #listed = new Int32Array(MAX_LISTED);
@@ -67,18 +69,23 @@ export class ConvexRegion {
       if (this.#isHidden()) continue;
       const place = walls.placeOf(item);
       for (let wall = walls.startAt(place), end = walls.startAt(place + 1); wall < end; wall++) {
+        if (this.#seed.isFarFrom(walls.boxes, WALL * wall, this.reach)) continue;
         this.#loadWall(wall);
         this.#list(~wall);
       }
-      const end = faceStart(lists, neighbours, item, 6);
-      for (let edge = faceStart(lists, neighbours, item, 0); edge < end; edge++) {
-        this.#listCell(constraints, neighbours[edge]);
+      for (let face = 0; face < 6; face++) {
+        if (this.#seed.isFarFromSide(face, cells[6 * item + face], this.reach)) continue;
+        const end = faceStart(lists, neighbours, item, face + 1);
+        for (let edge = faceStart(lists, neighbours, item, face); edge < end; edge++) {
+          this.#listCell(constraints, neighbours[edge]);
+        }
       }
     }
   }
 
   #begin(constraints: Constraints, points: readonly Point[], reach: number): void {
-    this.#walls.use(constraints);
+    const first = constraints === this.#constraints ? this.#lastCellRound(points[0]) : -1;
+    this.#walls.use(this.#constraints = constraints);
     this.#seed.set(points);
     this.reach = reach;
     this.planeCount = this.#nearest.size = this.#listedCount = 0;
@@ -86,11 +93,23 @@ export class ConvexRegion {
     if (++this.#number > 255) this.#number = 1, this.#seenBy.fill(0);
     this.#addSlab(constraints, points);
     this.firstWall = this.planeCount;
+    if (first >= 0) return this.#listCell(constraints, first);
     const [x, y, z] = points[0];
     constraints.space.forEachCell(
       this.#probe.around([x, y, z, x, y, z], 0, SEED_SLACK),
       (cell) => this.#listCell(constraints, cell),
     );
+  }
+
+  /** A cell of the last region that has a point inside it, or -1. Most seeds are near the last, and this is quick. */
+  #lastCellRound(point: Point): number {
+    const { cells } = this.#constraints!.space, x = point[0], y = point[1], z = point[2];
+    for (let i = 0; i < this.#listedCount; i++) {
+      const at = 6 * this.#listed[i];
+      if (at < 0 || x <= cells[at] + TOUCH || y <= cells[at + 1] + TOUCH || z <= cells[at + 2] + TOUCH) continue;
+      if (x < cells[at + 3] - TOUCH && y < cells[at + 4] - TOUCH && z < cells[at + 5] - TOUCH) return this.#listed[i];
+    }
+    return -1;
   }
 
   /** The request's heights, and a map that ends inside its last voxel. */
@@ -109,13 +128,14 @@ export class ConvexRegion {
     if (this.#seenBy[cell] === this.#number) return;
     this.#seenBy[cell] = this.#number;
     const box = this.#box, { cells } = constraints.space;
+    if (this.#seed.isFarFrom(cells, 6 * cell, this.reach) || !constraints.allows(cell)) return;
     for (let i = 0; i < 6; i++) box[i] = cells[6 * cell + i];
-    if (constraints.allows(cell)) this.#list(cell);
+    this.#list(cell);
   }
 
   /** Lists the item whose box is loaded, unless it is out of reach or hidden. */
   #list(item: number): void {
-    if (this.#seed.isFarFrom(this.#box, this.reach) || this.#isHidden()) return;
+    if (this.#isHidden()) return;
     const gap = this.#seed.gapTo(this.#box);
     if (gap >= this.reach) return;
     if (this.#listedCount === MAX_LISTED) return void (this.reach = gap);

@@ -24,9 +24,10 @@ export class Seed {
   #axisCount = 0;
 
   set(points: readonly Point[]): void {
-    const [first, , , last] = this.#points = points;
+    const first = points[0], last = points[3], isSegment = points[1] === first && points[2] === last;
+    this.#points = points;
     this.#chord.between(first, last);
-    this.#bulge = Math.max(distanceToSegment(points[1], first, last), distanceToSegment(points[2], first, last));
+    this.#bulge = isSegment ? 0 : Math.max(distanceToSegment(points[1], first, last), distanceToSegment(points[2], first, last));
     this.#axisCount = 0;
     for (let axis = 0; axis < 3; axis++) {
       this.#bounds[axis] = Math.min(first[axis], points[1][axis], points[2][axis], last[axis]);
@@ -35,10 +36,15 @@ export class Seed {
   }
 
   /** A quick test, which misses some boxes that are that far. */
-  isFarFrom(box: Int32Array, gap: number): boolean {
+  isFarFrom(boxes: ArrayLike<number>, at: number, gap: number): boolean {
     const bounds = this.#bounds;
-    return box[0] - bounds[3] > gap || box[1] - bounds[4] > gap || box[2] - bounds[5] > gap ||
-      bounds[0] - box[3] > gap || bounds[1] - box[4] > gap || bounds[2] - box[5] > gap;
+    return boxes[at] - bounds[3] > gap || boxes[at + 1] - bounds[4] > gap || boxes[at + 2] - bounds[5] > gap ||
+      bounds[0] - boxes[at + 3] > gap || bounds[1] - boxes[at + 4] > gap || bounds[2] - boxes[at + 5] > gap;
+  }
+
+  /** The same for all that lies beyond one of a box's six sides. */
+  isFarFromSide(side: number, coordinate: number, gap: number): boolean {
+    return (side < 3 ? this.#bounds[side] - coordinate : coordinate - this.#bounds[side]) > gap;
   }
 
   /** At most the distance from the hull to a box. */
@@ -73,6 +79,7 @@ export class Seed {
   #listAxes(): void {
     const points = this.#points, isStraight = this.#bulge < 1e-6;
     this.#addAxis(1, 0, 0), this.#addAxis(0, 1, 0), this.#addAxis(0, 0, 1);
+    if (isStraight && points[0] === points[3]) return;
     for (let from = 0; from < (isStraight ? 1 : 3); from++) {
       for (let to = isStraight ? 3 : from + 1; to < 4; to++) {
         const edge = minus(points[to], points[from]), x = edge[0], y = edge[1], z = edge[2];
@@ -87,8 +94,8 @@ export class Seed {
     if (length < 1e-9) return;
     const axes = this.#axes, at = AXIS * this.#axisCount++;
     let least = Infinity, greatest = -Infinity, sum = 0;
-    for (const point of this.#points) {
-      const height = (x * point[0] + y * point[1] + z * point[2]) / length;
+    for (let i = 0; i < 4; i++) {
+      const point = this.#points[i], height = (x * point[0] + y * point[1] + z * point[2]) / length;
       least = Math.min(least, height), greatest = Math.max(greatest, height), sum += height;
     }
     axes[at] = x / length, axes[at + 1] = y / length, axes[at + 2] = z / length;
