@@ -35,11 +35,11 @@ function jobsFor(
   const models = new PaperModelCache(airspace, methodBytes);
   const trajectoryJob = (query: TrajectoryQuery, elapsed: Elapsed): Job<PackedTrajectory> => {
     const job = new TrajectoryJob(airspace, query, elapsed, corridors);
-    return query.margin === undefined ? job : new MeasuredJob(airspace, job, elapsed, curvesOf);
+    return query.margin === undefined ? job : new MeasuredJob(airspace, query, job, elapsed, curvesOf);
   };
   const planJob = (query: Query, elapsed: Elapsed): Job => {
     const job = pathJobFor(airspace, query, elapsed, corridors);
-    return query.margin === undefined ? job : new MeasuredJob(airspace, job, elapsed, legsOf);
+    return query.margin === undefined ? job : new MeasuredJob(airspace, query, job, elapsed, legsOf);
   };
   const plainJobFor: JobSource<Answer>["jobFor"] = (query, elapsed) =>
     "maxSpeed" in query
@@ -74,6 +74,6 @@ function curvesOf({ pieces }: PackedTrajectory): Curve[] {
   return unpackPieces(pieces).map(({ points }) => points);
 }
 
-function legsOf({ waypoints }: Plan): Curve[] {
-  return waypoints.slice(1).map((to, i) => [waypoints[i], to]);
+function legsOf({ waypoints, escape }: Plan): Curve[] {
+  return waypoints.map((to, i) => [waypoints[i - 1] ?? escape?.from ?? to, to]);
 }

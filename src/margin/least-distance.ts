@@ -1,5 +1,6 @@
 // How near a path or a trajectory comes to the obstacles as they are, before any clearance. Lengths are in metres.
 import type { Airspace } from "../airspace/airspace.ts";
+import type { Fence } from "../airspace/fence.ts";
 import { type Column, columnOf } from "../airspace/keep-out.ts";
 import { toVoxels } from "../geometry/grid-frame.ts";
 import { extentOf, isCircle, meetsSegment, type Point2 } from "../geometry/outline.ts";
@@ -25,19 +26,22 @@ const SHAPES_PER_SLICE = 64;
 
 interface BoundedColumn extends Column {
   readonly bounds: readonly number[];
+  /** Only its sides count. */
+  readonly isFence?: boolean;
 }
 
 /**
- * The least distance from some curves to the map's obstacles, blocked unknown space, zones, keep-outs and what scans have
- * found. It is never overstated. With nothing near, it is the length of the map's diagonal.
+ * The least distance from some curves to the map's obstacles, blocked unknown space, zones, keep-outs, what scans have
+ * found and a request's fence. It is never overstated. With nothing near, it is the length of the map's diagonal.
  */
-export function* leastDistanceOf(airspace: Airspace, curves: readonly Curve[]): Sliced<number> {
+export function* leastDistanceOf(airspace: Airspace, curves: readonly Curve[], fence?: Fence): Sliced<number> {
   const { bounds, clearance, frame: { resolution } } = airspace.graph, diagonal = distance(bounds.min, bounds.max);
   const columns: BoundedColumn[] = [];
+  if (fence && !("zones" in fence)) {
+    columns.push({ ...bounded(columnOf({ prism: { polygon: fence } })), isFence: true });
+  }
   for (const { shape } of airspace.keepOuts.values()) {
-    const column = columnOf(shape), [left, near, right, far] = extentOf(column.outline);
-    const count = columns.push({ ...column, bounds: [left, near, column.minZ, right, far, column.maxZ] });
-    if (count % SHAPES_PER_SLICE === 0) yield;
+    if (columns.push(bounded(columnOf(shape))) % SHAPES_PER_SLICE === 0) yield;
   }
   for (let reach = clearance + FIRST_REACH * resolution;; reach *= 4) {
     // The true distance is between these two.
@@ -57,6 +61,11 @@ export function* leastDistanceOf(airspace: Airspace, curves: readonly Curve[]): 
     }
     if (most < reach || reach >= diagonal) return Math.max(least, 0);
   }
+}
+
+function bounded(column: Column): BoundedColumn {
+  const [left, near, right, far] = extentOf(column.outline);
+  return { ...column, bounds: [left, near, column.minZ, right, far, column.maxZ] };
 }
 
 function halvesOf(curve: Curve): Curve[] {
@@ -85,7 +94,7 @@ function gapToVoxels(
 
 function* gapToColumns(columns: readonly BoundedColumn[], from: Point, to: Point, most: number): Sliced<number> {
   const segment = new Segment().between(from, to);
-  for (const { bounds, outline, minZ, maxZ } of columns) {
+  for (const { bounds, outline, minZ, maxZ, isFence } of columns) {
     if (segment.gapTo(bounds, 0) >= most) continue;
     const apart = (z: number): number => Math.max(minZ - z, z - maxZ, 0);
     // The distance to a convex solid is convex along a segment.
@@ -102,7 +111,9 @@ function* gapToColumns(columns: readonly BoundedColumn[], from: Point, to: Point
       measure(([x, y]) => Math.max(norm(x - outline.centre[0], y - outline.centre[1], 0) - outline.radius, 0));
     } else {
       // A prism is nearest on one of its sides, or else straight over or under an end of the segment.
-      for (const [x, y, z] of [from, to]) if (meetsSegment(outline, [x, y], [x, y])) most = Math.min(most, apart(z));
+      for (const [x, y, z] of isFence ? [] : [from, to]) {
+        if (meetsSegment(outline, [x, y], [x, y])) most = Math.min(most, apart(z));
+      }
       for (const [i, corner] of outline.entries()) {
         const a = onFloor(corner), b = onFloor(outline.at(i - 1)!);
         const [x0, x1] = a[0] < b[0] ? [a[0], b[0]] : [b[0], a[0]],

@@ -12,10 +12,10 @@ const MAX_SAMPLES = 8;
 const ROOMY = 0.99;
 
 /** Two places on a leg are one if they are no more than this share of the room apart. */
-const SAME_PLACE = 0.2;
+const SAME_PLACE = 0.7;
 
 /** In a narrow passage, a leg may be off the middle by this share of the room. */
-const OFF_MIDDLE = 0.05;
+const OFF_MIDDLE = 0.15;
 
 /** Two shortfalls are of the same passages, measured anew, if they differ by no more than this and a share of the less. */
 const SAME_SHORTFALL = 0.1, SAME_SHARE = 0.05;

@@ -186,11 +186,8 @@ export class MarginJob implements Job {
     if (!this.#hasTriedPrevious) return yield* this.#followPrevious(maker, kept);
     if (this.#isStale) {
       if (kept.shortfall === Infinity) this.#widenedCost = kept.source.cost;
-      // A rough way is an answer for a deadline that comes first. It has too many turns to make a trajectory of.
-      if (kept.shortfall === Infinity && !("maxSpeed" in this.#query)) {
-        yield* this.#keep({ ...yield* maker.widen(kept.parts, "rough"), shortfall: Infinity });
-      }
-      yield* this.#keep(yield* maker.widen(this.#kept!.parts));
+      const parts = kept.shortfall === Infinity ? yield* this.#keepEarlyWays(maker, kept.parts) : kept.parts;
+      yield* this.#keep(yield* maker.widen(parts));
       return void (this.#isStale = false);
     }
     if (!shortest.stop && (!shortest.best || this.#candidates < FIRST_CANDIDATES * 2 ** this.#round)) {
@@ -217,6 +214,16 @@ export class MarginJob implements Job {
     if (other) return yield* this.#goRound(maker, other);
     if (shortest.stop && tries === MOST_TRIES) this.stop = this.#reasonToStop(shortest.stop, source);
     this.#round++;
+  }
+
+  /** Answers for a deadline that comes before a path is fully widened. Gives the parts to go on from. */
+  *#keepEarlyWays(maker: WayMaker, parts: Way["parts"]): Sliced<Way["parts"]> {
+    // They have too many turns to make a trajectory of.
+    if ("maxSpeed" in this.#query) return parts;
+    const lead = yield* maker.widenLead(parts);
+    if (lead && (yield* this.#keep(lead))) parts = lead.parts;
+    const rough = yield* maker.widenRoughly(parts);
+    return (yield* this.#keep(rough)) ? rough.parts : parts;
   }
 
   *#goRound(maker: WayMaker, passage: Passage): Sliced<void> {
@@ -276,9 +283,9 @@ export class MarginJob implements Job {
     const previous = this.#query.previous!.map((point) => room.withinLimits(toVoxels(space.frame, point)));
     const parts = (yield* splitPreviousPath(previous, ends))
       .map((part, i) => [ends[i], ...part.slice(1, -1), ends[i + 1]]);
-    if (!(yield* checkPath(space, this.#inMetres(parts))) && (yield* this.#keep(yield* maker.widen(parts)))) {
-      this.#followsPrevious = true;
-      this.#isStale = false;
+    if (!(yield* checkPath(space, this.#inMetres(parts)))) {
+      this.#followsPrevious = yield* this.#keep(yield* maker.widen(yield* this.#keepEarlyWays(maker, parts)));
+      if (this.#followsPrevious) this.#isStale = false;
     }
     this.#hasTriedPrevious = true;
   }

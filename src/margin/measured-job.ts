@@ -2,7 +2,7 @@ import type { Airspace } from "../airspace/airspace.ts";
 import { leastClearanceOf } from "../grid/clearance.ts";
 import { type Elapsed, type Job, roundMs } from "../planning/job.ts";
 import type { Workspace } from "../planning/refine/workspace.ts";
-import type { Plan, Stop } from "../planning/request/plan.ts";
+import type { Plan, Query, Stop } from "../planning/request/plan.ts";
 import type { Sliced } from "../support/sliced.ts";
 import { type Curve, leastDistanceOf } from "./least-distance.ts";
 
@@ -16,6 +16,7 @@ export class MeasuredJob<Result extends Answer> implements Job<Result> {
   readonly isBackground = false;
 
   readonly #airspace: Airspace;
+  readonly #fence: Query["fence"];
   readonly #job: Job<Result>;
   readonly #elapsed: Elapsed;
   readonly #curvesOf: (result: Result) => Curve[];
@@ -23,7 +24,14 @@ export class MeasuredJob<Result extends Answer> implements Job<Result> {
   #measured: { readonly of: object; readonly result: Result } | null = null;
   #measuring: Sliced<void> | null = null;
 
-  constructor(airspace: Airspace, job: Job<Result>, elapsed: Elapsed, curvesOf: (result: Result) => Curve[]) {
+  constructor(
+    airspace: Airspace,
+    { fence }: Query,
+    job: Job<Result>,
+    elapsed: Elapsed,
+    curvesOf: (result: Result) => Curve[],
+  ) {
+    this.#fence = fence;
     this.#airspace = airspace;
     this.#job = job;
     this.#elapsed = elapsed;
@@ -97,13 +105,13 @@ export class MeasuredJob<Result extends Answer> implements Job<Result> {
 
   *#measure(): Sliced<void> {
     const of = this.#job.best!, result = this.#job.result();
-    const metres = yield* leastDistanceOf(this.#airspace, this.#curvesOf(result));
+    const metres = yield* leastDistanceOf(this.#airspace, this.#curvesOf(result), this.#fence);
     const rounded = Math.floor(STEPS_PER_METRE * metres + ROUNDING) / STEPS_PER_METRE;
     this.#measured = { of, result: { ...result, leastDistance: Math.max(rounded, this.#promised(result)) } };
   }
 
-  /** What holds without measuring. */
+  /** What holds without measuring. A fence has no clearance. */
   #promised({ escape }: Result): number {
-    return escape ? 0 : leastClearanceOf(this.#airspace.graph);
+    return escape || this.#fence ? 0 : leastClearanceOf(this.#airspace.graph);
   }
 }

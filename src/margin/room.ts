@@ -24,13 +24,10 @@ const LEAST_RATE = 0.2;
 /** The middle of any free voxel has more room than this. */
 const CORNER_GAP = 0.3;
 
-/** As a share of the room that it aims at. A point that slid further along a narrow gap would make a spike. */
-const MOST_MOVE = 1.5;
-
 /** In a slot, a point seeks no more than this many times the room that it has there from the slot's ends. */
 const MOST_ASPECT = 3;
 
-const MAX_SWEEPS = 8, MAX_LOOKS = 3;
+const MAX_SWEEPS = 8;
 
 /** A start, via point or goal that lacks the margin. The path has it again at the distance `ramp`. */
 export interface TightEnd {
@@ -102,17 +99,10 @@ export class Room {
    * Moves a free point sideways from its heading until a turn there would have room, or else to midway between the walls
    * that face each other. With a heading of zeros it may move any way.
    */
-  settle(point: Point, heading: Point, fixedAim?: number): Point {
-    for (let looks = 0, moved = 0; looks < MAX_LOOKS; looks++) {
-      const aim = fixedAim ?? TURN_MARGINS * this.wantedAt(point);
-      let from = point, reach = this.look(from, from, 2 * aim);
-      if (this.gapAmongSeen(from) < TOUCH) from = this.#lifted(from), reach = this.look(from, from, 2 * aim);
-      point = this.pushed(this.#outOfCorner(from, aim), heading, aim, Math.min(reach / 2, MOST_MOVE * aim - moved));
-      moved += distance(from, point);
-      // A short move uncovers no wall that matters.
-      if (distance(from, point) < 0.1 * Math.min(aim, reach)) break;
-    }
-    return point;
+  settle(point: Point, heading: Point, aim = TURN_MARGINS * this.wantedAt(point)): Point {
+    let reach = this.look(point, point, 2 * aim);
+    if (this.gapAmongSeen(point) < TOUCH) point = this.#lifted(point), reach = this.look(point, point, 2 * aim);
+    return this.pushed(this.#outOfCorner(point, aim), heading, aim, reach / 2);
   }
 
   /**

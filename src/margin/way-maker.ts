@@ -24,7 +24,10 @@ const LESSER_SHARE = 0.5, CRAMPED_SHARE = 0.3;
 
 export const MOST_TRIES = EFFORTS.length;
 
-const WIDENING_PASSES = { rough: 2, whole: 8 };
+const ROUGH_PASSES = 2, WHOLE_PASSES = 4;
+
+/** The legs at the start of a long path that are widened before the rest. */
+const LEAD_LEGS = 16;
 
 /** Of heap, for the cube that a node has taken. */
 const BYTES_PER_NODE = 32;
@@ -54,16 +57,24 @@ export class WayMaker {
     return BYTES_PER_NODE * this.#searchNodes + BYTES_PER_TURN * this.alternatives.turnCount;
   }
 
-  /** Only a `rough` way, which takes a few passes and may have needless turns, can be had soon in a cluttered map. */
-  *widen(parts: Way["parts"], effort: "rough" | "whole" = "whole"): Sliced<Way> {
+  *widen(parts: Way["parts"]): Sliced<Way> {
     const wider = [];
-    for (let part of parts) {
-      for (let passes = 0, last = null; part !== last && passes < WIDENING_PASSES[effort]; passes++) {
-        part = yield* this.#widener.pass(last = part);
-      }
-      wider.push(effort === "rough" ? part : yield* this.#tightener.dropTurns(part));
-    }
+    for (const part of parts) wider.push(yield* this.#tightener.dropTurns(yield* this.#widened(part, WHOLE_PASSES)));
     return yield* this.#measure(wider);
+  }
+
+  /** Takes a few passes and leaves needless turns, so it can be had soon in a cluttered map. */
+  *widenRoughly(parts: Way["parts"]): Sliced<Way> {
+    const wider = [];
+    for (const part of parts) wider.push(yield* this.#widened(part, ROUGH_PASSES));
+    return this.#unmeasured(wider);
+  }
+
+  /** The same for only the first legs of a long path, which are flown first. Null for a short path. */
+  *widenLead(parts: Way["parts"]): Sliced<Way | null> {
+    if (parts.flat().length <= 2 * LEAD_LEGS) return null;
+    const lead = yield* this.#widened(parts[0].slice(0, LEAD_LEGS + 1), ROUGH_PASSES);
+    return this.#unmeasured(parts.with(0, [...lead, ...parts[0].slice(LEAD_LEGS + 1)]));
   }
 
   /** Null if it gains nothing. */
@@ -107,6 +118,15 @@ export class WayMaker {
     }
     const planned = parts.with(part, path);
     return this.#costOf(planned) < longest ? planned : null;
+  }
+
+  *#widened(path: readonly Point[], passes: number): Sliced<readonly Point[]> {
+    for (let last = null; path !== last && passes > 0; passes--) path = yield* this.#widener.pass(last = path);
+    return path;
+  }
+
+  #unmeasured(parts: Way["parts"]): Way {
+    return { parts, cost: this.#costOf(parts), narrows: [], tightLegs: [], shortfall: Infinity };
   }
 
   #costOf(parts: Way["parts"]): number {

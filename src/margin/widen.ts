@@ -6,10 +6,10 @@ import type { Leg, Legs } from "./legs.ts";
 import { TOUCH } from "./room.ts";
 
 /** As shares of the room there: a new turn is this far from the last new one, and from one that the path has. */
-const TURN_SPACING = 0.7, LEAST_LEG = 0.1;
+const TURN_SPACING = 1.2, LEAST_LEG = 0.3;
 
 /** A move by less than this share of the room is none. */
-const LEAST_MOVE = 0.02;
+const LEAST_MOVE = 0.05;
 
 /** Two points this close that move to either side of a wall are joined through where they were. */
 const LEAST_HALVED = 0.05;

@@ -81,6 +81,11 @@ export class Refiner {
     return this.#head && this.#legs.length === this.#corners.length ? this.#head.concat(...this.#legs) : null;
   }
 
+  /** Whether the first sweep is still under way. */
+  get stopsAtCorners(): boolean {
+    return !this.isFinished && this.#corners.length > 0;
+  }
+
   /** The first step, which needs no optimiser: after the head, the vehicle stops at each corner. */
   *stopAtCorners(): Sliced<void> {
     const conditions = this.#conditions, legs: Span[][] = [];

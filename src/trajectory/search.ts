@@ -24,9 +24,6 @@ import type { TrajectoryQuery } from "./request/trajectory.ts";
 /** Shares of the time left that a path is refined for: before it is first smoothed, from rest or not, and after. */
 const EARLY_SHARE = 0.2, MOVING_SHARE = 0.1, LATE_SHARE = 0.5;
 
-/** The share of the time left that a path may take to get its margin. */
-const WIDENING_SHARE = 0.6;
-
 /** In braking distances: how far ahead of a moving vehicle its path begins. Each is tried if the last fails. */
 const LEADS = [0.2, 0.7];
 
@@ -53,6 +50,8 @@ export interface Candidate extends Pick<Plan, "escape" | "partial"> {
   readonly overLimits?: OverLimits;
   /** How badly its path lacks the request's margin. */
   readonly shortfall?: number;
+  /** Some corners of its path are yet to be rounded. */
+  readonly stopsAtCorners?: boolean;
 }
 
 /** What a search needs of the job that runs it. */
@@ -283,11 +282,8 @@ export class TrajectorySearch {
   }
 
   *#refinePath(paths: PathJob, isUp: () => boolean): Sliced<void> {
-    // A path that is yet to get its margin is worth smoothing only if time is short.
-    const isLate = wayOf(paths) ? this.#timer(WIDENING_SHARE) : isUp;
-    const isUsable = (): boolean => !!paths.best && (wayOf(paths)?.shortfall !== Infinity || isLate());
-    while (!paths.stop && !(isUsable() && isUp())) {
-      yield* this.#nextCandidate(paths, paths.best ? () => isUsable() && isUp() : undefined);
+    while (!paths.stop && !(paths.best && isUp())) {
+      yield* this.#nextCandidate(paths, paths.best ? isUp : undefined);
       if (this.#pursuit && !paths.wouldLoseProgress) this.steps++;
     }
     this.pathStop = paths.stop;
@@ -329,6 +325,7 @@ export class TrajectorySearch {
       partial,
       overLimits,
       shortfall,
+      stopsAtCorners: refiner.stopsAtCorners,
     });
     this.#host.offer(candidate());
     return { refiner, length: pathLength(waypoints), shortfall, candidate };
@@ -368,12 +365,16 @@ export class TrajectorySearch {
         }
         pursuit.isSmoothing = true;
       }
+      // A path that is yet to get its margin only has its corners rounded, in case time runs out before it does.
+      const awaitsMargin = !paths.stop && isUnwidened(paths);
       for (const { attempt } = pursuit; attempt && !attempt.refiner.isFinished; this.steps++) {
+        if (awaitsMargin && !attempt.refiner.stopsAtCorners) break;
         yield* this.#step(attempt.refiner);
         this.#host.offer(attempt.candidate());
       }
       if (paths.stop) return true;
-      Object.assign(pursuit, { share: LATE_SHARE, isUp: null, isSmoothing: false });
+      const isUp = awaitsMargin ? (): boolean => !isUnwidened(paths) : null;
+      Object.assign(pursuit, { share: LATE_SHARE, isUp, isSmoothing: false });
       yield;
     }
   }
@@ -394,6 +395,10 @@ export function startOf(query: TrajectoryQuery): State {
 
 function wayOf(paths: PathJob): Way | null {
   return "way" in paths ? paths.way : null;
+}
+
+function isUnwidened(paths: PathJob): boolean {
+  return wayOf(paths)?.shortfall === Infinity;
 }
 
 /** An old trajectory may have been made for higher limits, and then must not stand in for braking. */

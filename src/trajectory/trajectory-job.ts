@@ -34,6 +34,9 @@ const BYTES_PER_PIECE = 500;
 /** The pieces to join may be of any degree, so they count by their numbers, of which a cubic has 14. */
 const BYTES_PER_NUMBER = BYTES_PER_PIECE / 14;
 
+/** A trajectory with more room that still stops at corners is no better if it takes more than so many times as long. */
+const MOST_UNFINISHED_SLOWING = 1.3;
+
 /** A query for a trajectory. It keeps the best that its search offers, and the search, across changes of the airspace. */
 export class TrajectoryJob implements Job<PackedTrajectory>, Host {
   stop: Stop | null = null;
@@ -275,5 +278,6 @@ function isBetter(candidate: Candidate, best: Candidate, goal: Point): boolean {
   const [recovery, toBeat] = [candidate, best].map(({ overLimits }) => overLimits?.until ?? -Infinity);
   if (Math.abs(recovery - toBeat) > SOONER_RECOVERY) return recovery < toBeat;
   const room = compareShortfalls(candidate.shortfall, best.shortfall);
-  return room === 0 ? durationOf(candidate.spans) < durationOf(best.spans) : room < 0;
+  const slowing = durationOf(candidate.spans) / durationOf(best.spans);
+  return room === 0 ? slowing < 1 : room < 0 && !(candidate.stopsAtCorners && slowing > MOST_UNFINISHED_SLOWING);
 }

@@ -37,5 +37,5 @@ export function describePlan(
 }
 
 export function describeLeastDistance(metres: number): string {
-  return `It keeps at least ${metres} m from every obstacle.`;
+  return `It keeps at least ${metres} m from every obstacle and fence.`;
 }

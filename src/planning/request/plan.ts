@@ -80,7 +80,7 @@ export interface Plan {
   readonly stop: Stop;
   /** The revision of the obstacles that the path is clear of. */
   readonly revision: number;
-  /** With `margin`, even 0: the least distance in metres from the path to an obstacle. It is never overstated. */
+  /** With `margin`, even 0: the least distance in metres from the path and its escape to an obstacle or the fence. */
   readonly leastDistance?: number;
   /** The leg from a blocked start to the first waypoint. It crosses no obstacle, but does not keep the clearance. */
   readonly escape?: {

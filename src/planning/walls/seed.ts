@@ -27,7 +27,9 @@ export class Seed {
     const first = points[0], last = points[3], isSegment = points[1] === first && points[2] === last;
     this.#points = points;
     this.#chord.between(first, last);
-    this.#bulge = isSegment ? 0 : Math.max(distanceToSegment(points[1], first, last), distanceToSegment(points[2], first, last));
+    this.#bulge = isSegment
+      ? 0
+      : Math.max(distanceToSegment(points[1], first, last), distanceToSegment(points[2], first, last));
     this.#axisCount = 0;
     for (let axis = 0; axis < 3; axis++) {
       this.#bounds[axis] = Math.min(first[axis], points[1][axis], points[2][axis], last[axis]);

@@ -33,7 +33,9 @@ const PlanSchema = v.object({
   lowerBound: v.pipe(v.number(), v.description("No path between these points in this graph's free space is shorter.")),
   stop: v.picklist(STOPS),
   revision: count,
-  leastDistance: v.optional(v.pipe(v.number(), v.description("With margin: the least distance to an obstacle."))),
+  leastDistance: v.optional(
+    v.pipe(v.number(), v.description("With margin: the least distance to an obstacle or the fence.")),
+  ),
   escape: v.optional(
     v.object({ from: PointSchema, to: PointSchema, length: v.number(), crossesUnknown: v.optional(v.literal(true)) }),
   ),

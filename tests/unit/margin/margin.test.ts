@@ -161,6 +161,43 @@ Deno.test("whenever time runs out, the path is safe and its least distance is tr
   assert.deepEqual([...kept], ["little", "door", "whole"]);
 });
 
+Deno.test("the least distance counts the fence, the way out of a blocked start, and a path that goes nowhere", () => {
+  const fence = [[0, 0], [30, 0], [30, 30], [26, 30], [26, 3.5], [0, 3.5]], fenced = { ...ROUND, fence, margin: 0.25 };
+  const outside = worldOf([], [[0, 26, 3.5, 30, 0, 4]]);
+  for (const answer of [corner.plan(fenced), corner.trajectory({ ...fenced, ...VEHICLE })]) {
+    assertNear(answer.leastDistance, leastGap(outside, answer), 0.005);
+  }
+  const escaping = corner.plan({ start: [2, 5.9, 2], goal: [5, 1, 2], snapRadius: 2, margin: 1 });
+  assert.equal(escaping.leastDistance, 0.1);
+  assert.equal(corner.plan({ start: [2, 5, 2], goal: [2, 5, 2], margin: 1 }).leastDistance, 1);
+});
+
+/** Walls from either side in turn, with the way round each 2 m wide. */
+const ZIGZAG = worldOf(
+  [62, 8, 2],
+  Array.from({ length: 20 }, (_, i) => [3 * i + 2, 3 * i + 2.5, ...i % 2 ? [0, 6] : [2, 8], 0, 2]),
+);
+
+Deno.test("a long path gets its margin at the start first", async () => {
+  let now = 0;
+  const planner = await plannerFor(ZIGZAG, {}, () => now += 0.05), states = new Set();
+  for (let budgetMs = 4; !states.has("whole"); budgetMs *= 1.3) {
+    const plan = planner.plan({ start: [1, 7, 1], goal: [61, 1, 1], margin: 0.5, budgetMs });
+    states.add(plan.leastDistance > 0.2 ? "whole" : leastGap(ZIGZAG, plan, ([x]) => x < 15) > 0.2 ? "start" : "none");
+  }
+  assert.deepEqual([...states], ["none", "start", "whole"]);
+});
+
+Deno.test("a margin that there is no time for does not leave a trajectory stopping at each corner", async () => {
+  let now = 0;
+  const planner = await plannerFor(ZIGZAG, {}, () => now += 0.05);
+  const request = { start: [1, 7, 1], goal: [19, 7, 1], ...VEHICLE };
+  for (const budgetMs of [20, 30, 45, 70]) {
+    const [plain, wide] = [0, 0.5].map((margin) => planner.trajectory({ ...request, margin, budgetMs }).duration);
+    assert.ok(wide < 1.4 * plain, `${wide} s for ${plain} s, after ${budgetMs} ms`);
+  }
+});
+
 Deno.test("a margin that is negative, or given with one of the paper's methods, is refused", () => {
   assert.throws(() => corner.plan({ ...ROUND, margin: -1 }), /margin must be/);
   assert.throws(
