@@ -2,10 +2,11 @@ import { fromFailure, PARTS_HEADER, reworded } from "../../src/support/errors.ts
 import { PAGE_WORDING } from "../../src/viewer/page/client/wording.ts";
 import assert from "node:assert/strict";
 import { listen } from "../../src/server/http/listener.ts";
+import { serve } from "../../src/server/serve.ts";
 import { Forwarder } from "../../src/viewer/server/forwarder.ts";
 import { createRoutes } from "../../src/viewer/server/routes.ts";
 import { PAGE_SCRIPT } from "../../src/viewer/server/page-script.ts";
-import { startViewer } from "../../src/viewer/server/viewer.ts";
+import { attachViewer, startViewer } from "../../src/viewer/server/viewer.ts";
 import {
   ACROSS,
   assertFailure,
@@ -159,4 +160,29 @@ Deno.test("view takes loopback addresses only, and says what is wrong with a fil
     const { code, stdout, stderr } = await cellpath("view", graph, "--listen", "127.0.0.1:0");
     assert.deepEqual([code, stdout], [1, ""]);
     assert.match(stderr, /^error \(invalid_graph\): .* is not a cellpath graph.*\n$/);
+  }));
+
+Deno.test("attached to a running service, the viewer shows its state, changes none of it, and leaves it running", () =>
+  withCity(async ({ folder, graph }) => {
+    const token = "a-token-for-this-test", address = `unix:${folder}/socket`, anyPort = "127.0.0.1:0";
+    await assert.rejects(attachViewer(graph, anyPort, address, token), { message: /^No cellpath service answered/ });
+    const service = await serve(graph, { listen: address, token, log: false });
+    try {
+      await assert.rejects(attachViewer(graph, anyPort, address, undefined), { message: /CELLPATH_TOKEN/ });
+      await assert.rejects(attachViewer(undefined, anyPort, address, token), { message: /not empty\. Name the/ });
+      const viewer = await attachViewer(graph, anyPort, address, token);
+      const statusOf = async (method, path, body) => {
+        const reply = await fetch(viewer.url + path, { method, body: JSON.stringify(body) });
+        return await reply.text(), reply.status;
+      };
+      assert.equal(await statusOf("GET", "/v1/scans"), 200);
+      assert.equal(await statusOf("POST", "/v1/plan", { ...ACROSS, maxK: 1, budgetMs: 60_000 }), 200);
+      for (const edit of ["PATCH /v1/obstacles", "DELETE /v1/obstacles/a", "POST /v1/scans", "DELETE /v1/scans"]) {
+        assert.equal(await statusOf(...edit.split(" "), {}), 403, edit);
+      }
+      await viewer.stop();
+      await (await attachViewer(graph, anyPort, address, token)).stop();
+    } finally {
+      await service.stop();
+    }
   }));

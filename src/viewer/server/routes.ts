@@ -13,7 +13,12 @@ export interface PageFiles {
   /** The file as it was when the service read it. */
   readonly graph: Uint8Array<ArrayBuffer>;
   readonly graphName: string;
+  /** The address of a service that someone else started. A vehicle may depend on it, so the viewer changes nothing there. */
+  readonly attachedTo?: string;
 }
+
+/** Besides GET, the requests that change nothing in a service. */
+const QUERIES = ["/v1/plan", "/v1/trajectory", "/v1/validate", "/v1/mission", "/v1/samples"];
 
 const HEADERS = {
   "content-security-policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; " +
@@ -25,7 +30,8 @@ const HEADERS = {
 };
 
 /** The viewer's routes: the page's files, and the service's public routes. */
-export function createRoutes(address: Address, { script, graph, graphName }: PageFiles, forwarder: Forwarder): Hono {
+export function createRoutes(address: Address, page: PageFiles, forwarder: Forwarder): Hono {
+  const { script, graph, graphName, attachedTo } = page;
   const app = new Hono(), instance = crypto.randomUUID();
   app.use(async (context, next) => {
     await next();
@@ -36,7 +42,7 @@ export function createRoutes(address: Address, { script, graph, graphName }: Pag
   app.use(guardAccess(address, undefined));
 
   const files: [path: string, type: string, body: BodyInit][] = [
-    ["/", "text/html; charset=utf-8", pageMarkup(graphName)],
+    ["/", "text/html; charset=utf-8", pageMarkup(graphName, attachedTo)],
     ["/viewer.js", "text/javascript; charset=utf-8", script],
     ["/viewer.css", "text/css; charset=utf-8", STYLE],
     ["/icon.svg", "image/svg+xml", ICON],
@@ -46,6 +52,13 @@ export function createRoutes(address: Address, { script, graph, graphName }: Pag
     app.get(path, () => new Response(body, { headers: { "content-type": type } }));
   }
   app.all("/v1/*", (context) => {
+    const { method, path } = context.req;
+    if (attachedTo && method !== "GET" && !(method === "POST" && QUERIES.includes(path))) {
+      throw new CellpathError(
+        "forbidden",
+        "The viewer changes nothing in a running service. Send that to the service.",
+      );
+    }
     if ((context.req.header(INSTANCE_HEADER) ?? instance) === instance) return forwarder.forward(context.req.raw);
     throw new CellpathError(
       "forbidden",

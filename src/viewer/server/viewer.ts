@@ -5,6 +5,7 @@ import { type Address, isLoopback, readSettings } from "../../server/settings.ts
 import { loadAsset } from "../../support/assets.ts";
 import { CellpathError, quote } from "../../support/errors.ts";
 import { readWholeFile } from "../../support/files.ts";
+import { graphOfService } from "./attached-graph.ts";
 import { Forwarder } from "./forwarder.ts";
 import { createRoutes } from "./routes.ts";
 import { PAGE_SCRIPT } from "./page-script.ts";
@@ -26,7 +27,7 @@ export async function startViewer(graphPath: string, listenOn: string): Promise<
   const service = await serve(graphPath, { listen: "127.0.0.1:0", token, memoryMb, log: false });
   const forwarder = new Forwarder(service.url, token);
   try {
-    const files = { script: await loadAsset(PAGE_SCRIPT), graph, graphName: graphPath.replace(/^.*[/\\]/s, "") };
+    const files = { script: await loadAsset(PAGE_SCRIPT), graph, graphName: nameOf(graphPath) };
     const listener = await listen(address, createRoutes(address, files, forwarder).fetch);
     // The service goes first, because it ends the streams that the listener would wait for.
     const finished = service.finished.finally(() => listener.shutdown()).finally(() => forwarder.close());
@@ -37,6 +38,36 @@ export async function startViewer(graphPath: string, listenOn: string): Promise<
     await service.stop();
     throw error;
   }
+}
+
+/**
+ * Serves the page in front of a service that is already running. One started with `--empty` needs no `graphPath`.
+ *
+ * @throws CellpathError if the service does not answer, or has another graph.
+ */
+export async function attachViewer(
+  graphPath: string | undefined,
+  listenOn: string,
+  service: string,
+  token: string | undefined,
+): Promise<Viewer> {
+  const address = loopbackAddress(listenOn, crypto.randomUUID()), forwarder = new Forwarder(service, token);
+  try {
+    const graph = await graphOfService(forwarder, service, graphPath), script = await loadAsset(PAGE_SCRIPT);
+    const files = { script, graph, graphName: graphPath ? nameOf(graphPath) : "An empty map", attachedTo: service };
+    const listener = await listen(address, createRoutes(address, files, forwarder).fetch);
+    const stopped = Promise.withResolvers<void>();
+    // The forwarder goes first, because it ends the streams that the listener would wait for.
+    const finished = stopped.promise.then(() => forwarder.close()).finally(() => listener.shutdown());
+    return { url: listener.url, finished, stop: () => (stopped.resolve(), finished) };
+  } catch (error) {
+    forwarder.close();
+    throw error;
+  }
+}
+
+function nameOf(path: string): string {
+  return path.replace(/^.*[/\\]/s, "");
 }
 
 /** The token only keeps `readSettings` from suggesting one, which the viewer does not take. */

@@ -15,8 +15,19 @@ import type { CellGraph } from "../../graph/cell-graph.ts";
 import { columnOf, type Obstacle } from "../../airspace/keep-out.ts";
 import { COLOURS } from "../colours.ts";
 import { escapeMarkup } from "../escape-markup.ts";
-import { describeClearance, hasClearance } from "../../grid/clearance.ts";
-import { cutAlong, type Section, SHADES, type ViewAxes } from "./section.ts";
+import { namedZones } from "../named-zones.ts";
+import { describeClearance } from "../../grid/clearance.ts";
+import {
+  ALONG_X,
+  ALONG_Y,
+  cutAlong,
+  FROM_ABOVE,
+  type Section,
+  type Shade,
+  SHADE_COLOURS,
+  SHADES,
+  type ViewAxes,
+} from "../section.ts";
 import { ticksBetween } from "../ticks.ts";
 
 const WIDTH = 960, LEFT = 104, PLOT_WIDTH = 816, TOP_VIEW_HEIGHT = 620, SIDE_VIEW_HEIGHT = { least: 100, most: 480 };
@@ -24,17 +35,6 @@ const WIDTH = 960, LEFT = 104, PLOT_WIDTH = 816, TOP_VIEW_HEIGHT = 620, SIDE_VIE
 /** In voxels: the least that is shown to each side of the path. */
 const LEAST_MARGIN = 25;
 
-const FROM_ABOVE: ViewAxes = { right: 0, up: 1, depth: 2, looks: -1 };
-const ALONG_Y: ViewAxes = { right: 0, up: 2, depth: 1, looks: 1 },
-  ALONG_X: ViewAxes = { right: 1, up: 2, depth: 0, looks: -1 };
-
-const FILLS = {
-  farObstacle: COLOURS.farObstacle,
-  unknownFree: "#ece4fa",
-  clearance: "#f9dfae",
-  unknown: "#d9cfec",
-  obstacle: COLOURS.obstacle,
-};
 const KEEP_OUT = `fill="${COLOURS.keepOut}" fill-opacity="0.18" stroke="${COLOURS.keepOut}"`;
 
 /** From the side, where the path passes before or behind it. */
@@ -63,19 +63,21 @@ export function drawPlanSvg(graph: CellGraph, waypoints: readonly Point[], obsta
   const stretch = Math.ceil(SIDE_VIEW_HEIGHT.least / (z * sideScale));
   const top = plotOf(FROM_ABOVE, shown, x * scale, y * scale);
   const profile = plotOf(side, shown, across * sideScale, z * sideScale * stretch);
+  const sections = new Map([top, profile].map((plot) => [plot, cutAlong(graph, path, window, plot.axes)]));
   const draw = (plot: Plot, id: string, title: string, at: number): string[] => [
     text(LEFT, at - 12, title, 'font-size="14" font-weight="bold"'),
     `<g id="${id}" transform="translate(${LEFT} ${at})">`,
     `<svg width="${plot.width}" height="${plot.height}">`,
-    ...drawSection(plot, cutAlong(graph, path, window, plot.axes), graph.frame.resolution),
+    ...drawSection(plot, sections.get(plot)!, graph.frame.resolution),
     ...obstacles.map((obstacle) => drawKeepOut(plot, obstacle)),
+    ...plot === top ? nameZones(plot, graph, window) : [],
     "</svg>",
     ...drawAxes(plot),
     ...drawPath(plot, waypoints),
     "</g>",
   ];
 
-  const topAt = 136, sideAt = Math.round(topAt + top.height + 88), height = Math.round(sideAt + profile.height + 58);
+  const topAt = 152, sideAt = Math.round(topAt + top.height + 88), height = Math.round(sideAt + profile.height + 58);
   const title = `Path of ${pathLength(waypoints).toFixed(2)} m, with a clearance of ${describeClearance(graph)}`;
   const ends = [waypoints[0], waypoints.at(-1)!].map((end) => formatPoint(pointOf((axis) => rounded(end[axis], 3))));
   const stretched = stretch > 1 ? `, with heights stretched ${stretch} times` : "";
@@ -86,7 +88,7 @@ export function drawPlanSvg(graph: CellGraph, waypoints: readonly Point[], obsta
     `<rect width="${WIDTH}" height="${height}" fill="#fff"/>`,
     text(LEFT, 34, title, 'font-size="18" font-weight="bold"'),
     text(LEFT, 56, `From ${ends[0]} to ${ends[1]}, in ${waypoints.length} waypoints`),
-    ...drawLegend(graph, obstacles.length > 0),
+    ...drawLegend(graph, [...sections.values()], obstacles.length > 0),
     ...draw(top, "top", "Top view, cut at the height of the nearest point of the path", topAt),
     ...draw(
       profile,
@@ -135,9 +137,12 @@ function drawSection(plot: Plot, { columns, rows, pixel, shades }: Section, reso
   const wide = plot.width * pixel[0] * resolution / sides[right],
     high = plot.height * pixel[1] * resolution / sides[up];
   return [
+    `<rect width="${plot.width}" height="${plot.height}" fill="${SHADE_COLOURS.free}"/>`,
     `<g transform="matrix(${wide} 0 0 ${-high} 0 ${plot.height})" fill="none" shape-rendering="crispEdges">`,
     ...SHADES.flatMap((shade, i) =>
-      shade === "free" || !strokes[i] ? [] : `<path class="${shade}" stroke="${FILLS[shade]}" d="${strokes[i]}"/>`
+      shade !== "free" && strokes[i]
+        ? `<path class="${shade}" stroke="${SHADE_COLOURS[shade]}" d="${strokes[i]}"/>`
+        : []
     ),
     "</g>",
   ];
@@ -198,21 +203,41 @@ function drawEnd([x, y]: readonly number[], letter: string, colour: string): str
     text(x, y + 3.5, letter, 'text-anchor="middle" font-size="10" font-weight="bold" fill="#fff"');
 }
 
-function drawLegend(graph: CellGraph, hasKeepOuts: boolean): string[] {
-  const hasUnknown = graph.unknownBoxes.length > 0;
-  const entries: [label: string, paint: string, isShown: boolean][] = [
-    ["Obstacle", `fill="${FILLS.obstacle}"`, true],
-    ["Below or behind", `fill="${FILLS.farObstacle}"`, true],
-    ["Clearance", `fill="${FILLS.clearance}"`, hasClearance(graph)],
-    ["Unknown, blocked", `fill="${FILLS.unknown}"`, hasUnknown && graph.unknown === "blocked"],
-    ["Unknown, taken as free", `fill="${FILLS.unknownFree}"`, hasUnknown && graph.unknown === "free"],
-    ["Keep-out", KEEP_OUT, hasKeepOuts],
-    ["Keep-out, at any depth", PASSED_KEEP_OUT, hasKeepOuts],
-  ];
-  let at = LEFT;
-  return entries.filter(([, , isShown]) => isShown).map(([label, paint]) => {
-    const entry = `<rect x="${at}" y="73" width="14" height="14" ${paint}/>${text(at + 20, 84, label)}`;
-    at += 36 + 6.5 * label.length;
+/** Each name stands in the middle of the part of its zone that is in view, at whatever height. */
+function nameZones({ x, y }: Plot, graph: CellGraph, window: Box): string[] {
+  return namedZones(graph, window).map(({ name, top }) => {
+    const [u, v] = toMetres(graph.frame, top), words = escapeMarkup(name);
+    return text(
+      x(u),
+      y(v),
+      words,
+      `class="zone-name" text-anchor="middle" font-weight="bold" fill="${COLOURS.keepOut}"`,
+    );
+  });
+}
+
+/** Of the shades, only those that are in the picture. */
+function drawLegend(graph: CellGraph, sections: readonly Section[], hasKeepOuts: boolean): string[] {
+  const labels: Partial<Record<Shade, string>> = {
+    free: "Flyable",
+    farObstacle: "Flyable, obstacle beyond",
+    unknownFree: "Unknown, taken as free",
+    obstacle: "Obstacle",
+    clearance: "Clearance",
+    unknown: "Unknown, blocked",
+    zone: "No-fly zone",
+    aboveLimit: `Above the ${graph.maxHeight} m limit`,
+  };
+  const entries = Object.entries(labels)
+    .filter(([shade]) => sections.some(({ shades }) => shades.includes(SHADES.indexOf(shade as Shade))))
+    .map(([shade, label]) => [label, `fill="${SHADE_COLOURS[shade as Shade]}"`]);
+  if (hasKeepOuts) entries.push(["Keep-out", KEEP_OUT], ["Keep-out, at any depth", PASSED_KEEP_OUT]);
+  let x = LEFT, y = 73;
+  return entries.map(([label, paint]) => {
+    const width = 36 + 6.5 * label.length;
+    if (x + width > WIDTH) x = LEFT, y += 20;
+    const entry = `<rect x="${x}" y="${y}" width="14" height="14" ${paint}/>${text(x + 20, y + 11, label)}`;
+    x += width;
     return entry;
   });
 }

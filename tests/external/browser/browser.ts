@@ -49,6 +49,7 @@ export async function openPage(browser, url, viewport = { width: 1000, height: 7
   await page.addInitScript(countDraws);
   await page.goto(url);
   await page.waitForSelector('body[aria-busy="false"]');
+  await page.waitForSelector('#results[aria-busy="true"]', { state: "detached" });
   await settle(page);
   return page;
 }
@@ -71,11 +72,11 @@ export async function planned(page, action, count = 1) {
   await settle(page);
 }
 
-/** Runs `cellpath view` from the bundle, in a folder that holds nothing but the graph. */
-export async function viewGraph(graph, address = "127.0.0.1:0") {
-  const cwd = await Deno.makeTempDir({ prefix: "cellpath-test-" });
-  await saveGraph(graph, `${cwd}/test.cellgraph`);
-  const program = launch(["view", "test.cellgraph", "--listen", address], { command: FROM_BUNDLE, cwd });
+/** Runs `cellpath view` from the bundle, in a folder that holds nothing but the graph, if there is one. */
+export async function viewGraph(graph, address = "127.0.0.1:0", ...flags) {
+  const cwd = await Deno.makeTempDir({ prefix: "cellpath-test-" }), files = graph ? ["test.cellgraph"] : [];
+  if (graph) await saveGraph(graph, `${cwd}/test.cellgraph`);
+  const program = launch(["view", ...files, "--listen", address, ...flags], { command: FROM_BUNDLE, cwd });
   const said = await Promise.race([once(program.child.stdout, "data"), program.ended.then(({ stderr }) => stderr)]);
   assert.match(String(said), /^http:\/\/127\.0\.0\.1:\d+\n$/);
   return {
@@ -89,14 +90,16 @@ export async function viewGraph(graph, address = "127.0.0.1:0") {
   };
 }
 
-const HUES = {
-  obstacle: ([r, g, b]) => r < 200 && b > r + 5 && b < r + 50 && g >= r,
-  highest: ([r, g, b]) => r > 224 && r < 234 && g >= r && b < r + 10,
+export const HUES = {
+  obstacle: ([r, g, b]) => r < 200 && b > r + 5 && b < r + 50 && g >= r && b > g,
   path: ([r, g, b]) => r < 70 && g < 140 && b > 200,
-  keepOut: ([r, g, b]) => r > g + 30 && Math.abs(g - b) < 20,
+  fast: ([r, g, b]) => r > 240 && g > 110 && g < 150 && b < 40,
+  keepOut: ([r, g, b]) => r > g + 20 && Math.abs(g - b) < 45 && r > 150,
   clearance: ([r, g, b]) => r > g + 8 && g > b + 20,
-  free: ([r, g, b]) => g > r + 25 && g > b,
+  flyable: ([r, g, b]) => g > r + 30 && g > b + 30 && Math.abs(r - b) < 10,
+  cells: ([r, g, b]) => g > r + 25 && g > b && b > r + 15,
   unknown: ([r, g, b]) => r > g + 5 && b > r + 12,
+  sensed: ([r, g, b]) => r < 150 && r > g + 30 && g > b + 25,
 };
 
 /** The canvas can be read only in the frame that draws it, so this asks for one, and keeps it as the page's `picture`. */
@@ -144,4 +147,23 @@ export async function download(page) {
 export async function centreOf(page, selector) {
   const { x, y, width, height } = await page.locator(selector).boundingBox();
   return [x + width / 2, y + height / 2];
+}
+
+// Playwright keeps timers and pipes of its own.
+export const test = (name, fn) => Deno.test({ name, fn, sanitizeOps: false, sanitizeResources: false });
+
+export const figure = async (page, id) => parseFloat(await page.textContent(`#${id}`));
+
+export const assertNear = (actual, expected, tolerance = 0.011) =>
+  assert.ok(Math.abs(actual - expected) <= tolerance, `${actual} is not ${expected}`);
+
+export async function typeEnds(page, start, goal) {
+  await page.getByLabel("Start", { exact: true }).fill(start);
+  await page.getByLabel("Goal", { exact: true }).fill(goal);
+}
+
+export async function problemAfter(page, action) {
+  await action();
+  await page.waitForSelector("#problem");
+  return await page.textContent("#problem-text");
 }

@@ -5,72 +5,86 @@ import { Random } from "../../../src/support/random.ts";
 import { indexOf } from "../../helpers/voxel-oracle.ts";
 import { graphOf, makeWorld, voxelMapOf, worldOfBoxes } from "../../helpers/worlds.ts";
 import {
+  assertNear,
   centreOf,
   coloursAt,
   countPixels,
   download,
+  figure,
+  HUES,
   launchBrowser,
   openPage,
   planned,
+  problemAfter,
   settle,
+  test,
+  typeEnds,
   viewGraph,
 } from "./browser.ts";
-
-// Playwright keeps timers and pipes of its own.
-const test = (name, fn) => Deno.test({ name, fn, sanitizeOps: false, sanitizeResources: false });
 
 /** A tower in the way, with more room to its south. With the clearance it spans x = 24 to 36 and y = 14 to 31. */
 const YARD = { bounds: { extents: [0, 60, 0, 40, 0, 10] }, blocks: [{ extents: [25, 35, 15, 30, 0, 10] }] };
 const PLACE = { latitude: 47, longitude: 8, altitude: 400 };
 const SOUTH_WAY = 12 + 2 * Math.hypot(19, 6), NORTH_WAY = 12 + 2 * Math.hypot(19, 11);
 
-const figure = async (page, id) => parseFloat(await page.textContent(`#${id}`));
-const assertNear = (actual, expected, tolerance = 0.011) =>
-  assert.ok(Math.abs(actual - expected) <= tolerance, `${actual} is not ${expected}`);
-
-async function typeEnds(page, start, goal) {
-  await page.getByLabel("Start", { exact: true }).fill(start);
-  await page.getByLabel("Goal", { exact: true }).fill(goal);
-}
-
-async function problemAfter(page, action) {
-  await action();
-  await page.waitForSelector("#problem");
-  return await page.textContent("#problem-text");
-}
-
 test("outdoors", async (t) => {
   await using viewer = await viewGraph(await buildGraph(YARD, { resolution: 1, clearance: 1, georeference: PLACE }));
   await using browser = await launchBrowser();
   const page = await openPage(browser, viewer.url),
     press = (name) => page.getByRole("button", { name, exact: true }).click();
+  const openTab = (name) => page.getByRole("tab", { name }).click().then(() => settle(page));
   const step = (name, body) => t.step(name, async () => (await body(), assert.deepEqual(page.faults.splice(0), [])));
   /** Chromium logs every refusal as an error. */
   const expectRefusal = (status) => assert.match(page.faults.shift(), new RegExp(`status of ${status}`));
 
-  await step("the map is drawn with its axes, and then nothing is drawn until something changes", async () => {
+  await step("the page opens with a path on the map, and then nothing is drawn until something changes", async () => {
     const { obstacle, ...others } = await countPixels(page);
     assert.ok(obstacle > 2000, `${obstacle} pixels`);
-    assert.deepEqual([others.path, others.keepOut, others.clearance], [0, 0, 0]);
-    assert.match(await page.textContent("#annotations"), /x \(m\).*y \(m\).*z \(m\)/);
+    assert.ok(others.flyable > 50_000 && others.path > 300, JSON.stringify(others));
+    assert.deepEqual([others.keepOut, others.clearance], [0, 0]);
+    assert.match(await page.textContent("#annotations"), /x \(m\).*y \(m\)/);
     const frames = await page.evaluate("framesDrawn.length");
     await page.mouse.move(...await centreOf(page, "#scene"));
+    await page.waitForResponse("**/v1/scans");
     await settle(page);
     assert.equal(await page.evaluate("framesDrawn.length"), frames);
   });
 
-  await step("a typed query gives the path, its figures, its cells and its chart", async () => {
-    await typeEnds(page, "5, 20, 5", "55 20 5");
+  await step("a typed query gives what a pilot checks", async () => {
+    await openTab("Methods");
     await page.getByLabel("Budget (ms)").fill("30000");
+    await openTab("Path");
+    await typeEnds(page, "5, 20, 5", "55 20 5");
     await planned(page, () => page.keyboard.press("Enter"));
     assertNear(await figure(page, "length"), SOUTH_WAY);
-    const bound = await figure(page, "bound");
-    assert.ok(bound >= 50 && bound <= SOUTH_WAY && await figure(page, "cells") >= 3);
-    assert.equal(await page.locator("#chart .steps").count(), 1);
-    assert.ok((await countPixels(page)).path > 300);
+    assertNear(await figure(page, "least"), 1);
+    assert.equal(await page.textContent("#heights"), "5.0 to 5.0 m");
+    // At 8 m/s, with a second lost to starting and one to stopping.
+    assertNear(await figure(page, "time"), SOUTH_WAY / 8 + 2.2, 0.3);
+    assert.match(await page.innerText("#waypoints"), /^Start\s+5.00\s+20.00\s+5.00\s+2\s+24.00\s+14.00.*Goal\s+55.00/s);
+    assert.equal(await page.locator("#profile .line").count(), 1);
+  });
+
+  await step("the trajectory has the panel's limits, is coloured by speed, and plays", async () => {
+    await openTab("Trajectory");
+    await page.getByLabel("Speed (m/s)").fill("4");
+    await Promise.all([page.waitForResponse("**/v1/trajectory"), page.keyboard.press("Tab")]);
+    await page.waitForSelector("#speeds text:text('limit 4')");
+    assertNear(await figure(page, "time"), SOUTH_WAY / 4 + 1.1, 0.3);
+    const { fast, path } = await countPixels(page);
+    assert.ok(fast > 300 && path < 30, `${fast} and ${path} pixels`);
+    assert.equal(await page.locator("#accelerations .line").count(), 1);
+    await page.$eval("#clock", (clock) => (clock.value = clock.max - 3, clock.dispatchEvent(new Event("input"))));
+    assert.match(await page.textContent("#state"), / 4\.0 m\/s /);
+    await press("Play");
+    await page.waitForSelector("#state:has-text(' 0.0 m/s ')");
+    await page.waitForSelector("#play:text('Play')");
+    const [vehicle, goal] = [await centreOf(page, "#vehicle-marker"), await centreOf(page, "#goal-marker circle")];
+    for (const axis of [0, 1]) assertNear(vehicle[axis], goal[axis], 0.5);
   });
 
   await step("every method is compared, and any can be chosen", async () => {
+    await openTab("Methods");
     await planned(page, () => press("Compare methods"), 5);
     const rows = await page.$$eval(
       "#runs tr",
@@ -98,11 +112,13 @@ test("outdoors", async (t) => {
     assertNear(await figure(page, "length"), NORTH_WAY);
     assert.match(await page.textContent("#status"), /^Replanned/);
     assert.ok((await countPixels(page)).keepOut > 2000);
-    await page.getByLabel("Method", { exact: true }).selectOption("misocp");
-    assert.match(await problemAfter(page, () => press("Plan")), /^The method misocp .*cannot avoid keep-outs/);
+    const choose = (method) => page.getByLabel("Method", { exact: true }).selectOption(method);
+    assert.match(await problemAfter(page, () => choose("misocp")), /^The method misocp .*cannot avoid keep-outs/);
     expectRefusal(400);
-    await page.getByLabel("Method", { exact: true }).selectOption("ksp-socp");
-    await planned(page, () => press("Plan"));
+    await settle(page);
+    assert.equal((await page.textContent("body")).match(/cannot avoid/g).length, 1, "an error is shown once");
+    await planned(page, () => choose("ksp-socp"));
+    await openTab("Path");
   });
 
   await step("the mission is that of the new path", async () => {
@@ -116,11 +132,13 @@ test("outdoors", async (t) => {
     await page.getByLabel("Altitude above").selectOption("home");
     assert.match(await problemAfter(page, () => press("Download")), /^The home, where the vehicle is armed, is empty/);
     await page.getByLabel("Home", { exact: true }).fill("4, 20, 1");
-    await page.getByLabel("Take off from home").check();
+    await page.getByLabel("Take off").check();
     const [heading, ...rows] = (await download(page)).text.trim().split(/\r?\n/).map((row) => row.split("\t"));
     assert.deepEqual([heading[0], rows[1][3]], ["QGC WPL 110", "22"]);
     assertNear(Number(rows.at(-1)[10]), 4, 0.05);
 
+    await page.getByLabel("Land").check();
+    assert.equal((await download(page)).text.trim().split(/\r?\n/).at(-1).split("\t")[3], "21");
     await page.waitForSelector("#warnings li:has-text('WPNAV_RADIUS')");
   });
 
@@ -133,7 +151,7 @@ test("outdoors", async (t) => {
       [, start] = await centreOf(page, "#start-marker circle");
     const isDrawn = async () => (await coloursAt(page, [[x, (home + start) / 2]]))[0].every((value) => value < 110);
     assert.ok(await isDrawn());
-    await page.getByLabel("Take off from home").uncheck();
+    await page.getByLabel("Take off").uncheck();
     assert.ok(!await isDrawn());
   });
 
@@ -151,7 +169,7 @@ test("outdoors", async (t) => {
     assert.equal((await countPixels(page)).keepOut, 0);
   });
 
-  await step("from above, the scale is true, and clicks place the goal and a keep-out", async () => {
+  await step("from above, the scale is true, and plain clicks place the start and the goal at a height", async () => {
     await press("Top");
     await settle(page);
     const [[x0, y0], [x1]] = [
@@ -160,14 +178,30 @@ test("outdoors", async (t) => {
     ];
     const perMetre = (x1 - x0) / 50, bar = await page.$eval("#scale-bar", (bar) => bar.getBBox().width);
     assertNear(bar / perMetre, await figure(page, "scale"), 0.05);
-    await press("Pick the goal on the map");
-    await planned(page, () => page.mouse.click(x0 + 10.5 * perMetre, y0 - 15.5 * perMetre));
-    assert.equal(await page.inputValue("#goal"), "15.5, 35.5, 0.5");
+    const click = (x, y) => planned(page, () => page.mouse.click(x0 + (x - 5) * perMetre, y0 - (y - 20) * perMetre));
+    await page.getByLabel("Click height").fill("3");
+    await click(5.5, 20.5);
+    await page.getByLabel("Lowest z").fill("4");
+    assert.match(await problemAfter(page, () => click(15.5, 35.5)), /^The start .*lowest z/i);
+    page.faults.shift();
+    assert.deepEqual([await page.inputValue("#start"), await page.inputValue("#goal")], [
+      "5.5, 20.5, 3",
+      "15.5, 35.5, 4",
+    ]);
+    await page.getByLabel("Lowest z").fill("");
+    await planned(page, () => press("Plan"));
     const straight = await figure(page, "length");
     await page.getByLabel("Radius (m)").fill("2");
     await press("Drop on the map");
-    await planned(page, () => page.mouse.click(x0 + 5.25 * perMetre, y0 - 7.75 * perMetre));
+    await click(10.5, 28);
     assert.ok(await figure(page, "length") > straight + 0.5);
+  });
+
+  await step("from the side the map is cut along the path, which has free space behind it", async () => {
+    await press("Side");
+    const { flyable, obstacle } = await countPixels(page);
+    assert.ok(flyable > 20_000 && await page.isVisible("#section-note"), `${flyable} and ${obstacle} pixels`);
+    await press("Top");
   });
 
   await step("the keyboard moves the view, and picks its middle", async () => {
@@ -186,13 +220,20 @@ test("outdoors", async (t) => {
     assert.ok(Math.abs(x - 30) < 1 && y > 31, `${x}, ${y}`);
   });
 
-  await step("a path that another client's obstacle has cut is not downloaded", async () => {
-    const body = JSON.stringify({ box: { min: [0, 24, 0], max: [24, 25, 10] } }),
-      route = `${viewer.url}/v1/obstacles/wall`;
-    await (await fetch(route, { method: "PUT", body })).text();
-    assert.match(await problemAfter(page, () => press("Download")), /no longer safe/);
+  await step("a path that another client's obstacle has cut is withdrawn", async () => {
+    const body = JSON.stringify({ box: { min: [0, 24, 0], max: [24, 25, 10] } });
+    const addWall = () =>
+      fetch(`${viewer.url}/v1/obstacles/wall`, { method: "PUT", body }).then((reply) => reply.text());
+    assert.match(await problemAfter(page, addWall), /no longer safe/);
     await page.waitForSelector("text=wall: a box");
-    await planned(page, () => press("Plan"));
+    await page.waitForSelector("#download:disabled");
+    await planned(page, () => press("Plan again"));
+  });
+
+  await step("a download checks its path once more", async () => {
+    await page.route("**/v1/validate", (route) => route.fulfill({ json: { valid: false } }), { times: 1 });
+    assert.match(await problemAfter(page, () => press("Download")), /no longer safe/);
+    await planned(page, () => press("Plan again"));
   });
 
   await step("errors are plain text, and a blocked end can be moved to free space", async () => {
@@ -269,12 +310,24 @@ test("indoors, far from the origin", async (t) => {
 
   await t.step("the ceiling is off at first sight, and each layer shows in its colour", async () => {
     await using browser = await launchBrowser();
-    const page = await openPage(browser, viewer.url), open = await countPixels(page);
-    assert.match(await page.textContent("#slice-note"), /hidden above 513\.\d m/);
-    for (const [label, hue] of [["Unknown space", "unknown"], ["Clearance", "clearance"], ["Free cells", "free"]]) {
+    const page = await openPage(browser, viewer.url);
+    assert.match(await page.textContent("#slice-note"), /cut away above z = 51[23]\.\d m/);
+    await page.click("#view-top");
+    await typeEnds(page, "691234.5, 5334567.5, 513", "691240.5, 5334571.5, 513");
+    await settle(page);
+    const [x0, y0] = await centreOf(page, "#start-marker circle"),
+      [x1, y1] = await centreOf(page, "#goal-marker circle");
+    const [room, byWall, unseen] = await coloursAt(
+      page,
+      [1, 1.9, 5.3].map((x) => [x0 + x / 6 * (x1 - x0), (y0 + y1) / 2]),
+    );
+    assert.ok(HUES.flyable(room) && !HUES.flyable(byWall) && HUES.unknown(unseen), `${room}; ${byWall}; ${unseen}`);
+    await page.click("#view-oblique");
+    const open = await countPixels(page);
+    for (const [label, hue] of [["Unknown space", "unknown"], ["Clearance", "clearance"], ["Free cells", "cells"]]) {
       await page.getByLabel(label).check();
       const shown = await countPixels(page);
-      assert.ok(open[hue] < 300 && shown[hue] > 3000, `${hue}: ${open[hue]}, then ${shown[hue]} pixels`);
+      assert.ok(shown[hue] > open[hue] + 2000, `${hue}: ${open[hue]}, then ${shown[hue]} pixels`);
       await page.getByLabel(label).uncheck();
     }
     await page.evaluate(
@@ -285,11 +338,8 @@ test("indoors, far from the origin", async (t) => {
     await page.waitForSelector("#notice", { state: "hidden" });
     assert.deepEqual(await countPixels(page), open);
     await page.getByLabel("Down to").press("End");
-    assert.equal(await page.textContent("#slice-note"), "The map is hidden below 514.4 m.");
-    const ceiling = (await countPixels(page)).highest;
-    assert.ok(ceiling > 20_000 && ceiling > 5 * open.highest, `${open.highest}, then ${ceiling} pixels`);
-    await page.getByLabel("Obstacles").uncheck();
-    assert.ok((await countPixels(page)).highest < ceiling / 5);
+    assert.equal(await page.textContent("#slice-note"), "The map is cut away below z = 514.4 m.");
+    assert.equal((await countPixels(page)).flyable, 0, "nothing is free in the ceiling");
     assert.deepEqual(page.faults, []);
   });
 
@@ -298,11 +348,10 @@ test("indoors, far from the origin", async (t) => {
     const page = await openPage(browser, viewer.url);
     assert.match(await page.innerText("#notice"), /no WebGL/);
     assert.ok(await page.isVisible("#no-georeference"));
-    await page.getByLabel("Budget (ms)").fill("30000");
     await planned(page, () => page.click("#plan"));
     const { name, text } = await download(page);
     assert.match(name, /\.csv$/);
-    assert.match(text, /691234\.5/);
+    assert.match(text, /69123\d\.\d/);
     assert.deepEqual(page.faults, []);
   });
 });
@@ -335,10 +384,10 @@ test("100,000 cells take a handful of draw calls, and where those are slow a dra
   const page = await openPage(browser, viewer.url, { width: 840, height: 600 });
   await page.getByLabel("Obstacles").uncheck();
   await page.getByLabel("Free cells").check();
-  assert.ok((await countPixels(page)).free > 3000);
+  assert.ok((await countPixels(page)).cells > 3000);
   const draws = await page.evaluate("framesDrawn.at(-1)");
   // Three faces of two triangles to a cell.
-  assert.ok(Math.max(...draws) >= 18 * cells && draws.length <= 12, `${draws}`);
+  assert.ok(Math.max(...draws) >= 18 * cells && draws.length <= 14, `${draws}`);
 
   // A clock that makes any frame slow.
   await page.evaluate("{ const now = performance.now.bind(performance); performance.now = () => 1000 * now(); }");
@@ -362,10 +411,11 @@ test("a path is shown as it improves, and can be stopped and kept", async () => 
   await using viewer = await viewGraph(await buildGraph(generateCity(), { clearance: 1 }));
   await using browser = await launchBrowser();
   const page = await openPage(browser, viewer.url, { width: 840, height: 600 });
+  assert.match(await page.textContent("#slice-note"), /cut away above z = \d\d m/, "the towers would hide the path");
   // It would try every sequence of cells, so it is still running however slow the page is.
-  await page.getByLabel("Method", { exact: true }).selectOption("ksp-socp-classic");
+  await page.getByRole("tab", { name: "Methods" }).click();
   await page.getByLabel("Budget (ms)").fill("300000");
-  await page.click("#plan");
+  await page.getByLabel("Method", { exact: true }).selectOption("ksp-socp-classic");
   await page.waitForSelector('#results[aria-busy="true"] .steps[d*="V"]', { state: "attached" });
   assert.ok(await figure(page, "length") > 0 && await page.isDisabled("#download"));
   await page.click("#stop");

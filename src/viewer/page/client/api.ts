@@ -30,6 +30,11 @@ export async function callService(
   throw toPageError((await reply.json().catch(throwDisconnected)).error);
 }
 
+/** For a route that answers in JSON. */
+export async function askService<Reply>(path: string, body?: object, init?: RequestInit): Promise<Reply> {
+  return await (await callService(body ? "POST" : "GET", path, body, init)).json().catch(throwDisconnected);
+}
+
 /** Gives the first safe path and each shorter one, as they are found. */
 export async function* streamPlan(request: PlanRequest, signal: AbortSignal): AsyncGenerator<PlanUpdate> {
   const reply = await callService("POST", "v1/plan", request, { signal, headers: { accept: "application/x-ndjson" } });

@@ -31,6 +31,9 @@ export class MethodRuns {
   /** The path from before the keep-outs last changed. */
   replaced: readonly Point[] | null = null;
 
+  /** What was asked of all of them. */
+  request: PlanRequest | null = null;
+
   readonly #onChange: () => void;
   #cancel = new AbortController();
 
@@ -62,6 +65,7 @@ export class MethodRuns {
     const runs = this.all = methods.map((method): MethodRun => ({ method, state: "waiting", paths: [] }));
     this.chosen = runs[0];
     this.replaced = replaced;
+    this.request = request;
     for (const run of runs) if (!signal.aborted) await this.#follow(run, request, signal);
     return signal.aborted ? null : runs;
   }
@@ -81,14 +85,23 @@ export class MethodRuns {
   clear(): void {
     this.stop();
     this.all = [];
-    this.chosen = this.replaced = null;
+    this.chosen = this.replaced = this.request = null;
+  }
+
+  /** Clears the runs, and keeps the chosen path to be shown as a former one. */
+  retire(): void {
+    const replaced = this.path?.waypoints ?? this.replaced;
+    this.clear();
+    this.replaced = replaced;
   }
 
   async #follow(run: MethodRun, request: PlanRequest, signal: AbortSignal): Promise<void> {
     run.state = "running";
     this.#onChange();
+    // Even a margin of 0 asks for the least distance, which only the default method measures.
+    const { method } = run, margin = request.margin ?? (method === "ksp-socp" ? 0 : undefined);
     try {
-      for await (const path of streamPlan({ ...request, method: run.method }, signal)) {
+      for await (const path of streamPlan({ ...request, method, margin }, signal)) {
         // Another client has changed the obstacles, and the earlier paths may cross them.
         if (path.revision !== run.paths[0]?.revision) run.paths = [];
         run.paths.push(path);

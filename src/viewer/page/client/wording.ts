@@ -8,6 +8,12 @@ export const PAGE_WORDING: Wording = {
     budgetMs: "The budget",
     "set[0].cylinder.radius": "The radius",
     takeoff: "the take-off",
+    land: "the landing",
+    minZ: "the lowest z",
+    maxZ: "the highest z",
+    margin: "The margin",
+    maxSpeed: "The speed",
+    maxAcceleration: "The acceleration",
   }),
   canSet: () => false,
 };

@@ -1,8 +1,10 @@
-// Chooses the framing, the height slice and the ends that the page opens with.
+// Chooses the framing, the height slice, the ends and the settings that the page opens with.
 import type { Boxes } from "../../../geometry/boxes.ts";
 import { along, type Box, distance, norm, type Point, pointOf } from "../../../geometry/point.ts";
 import { BoxRegion } from "../../../geometry/regions.ts";
+import { verticalClearanceOf } from "../../../grid/clearance.ts";
 import type { CellMap } from "./cell-map.ts";
+import { lifted, nearestFree } from "./picking.ts";
 
 /** Columns along each side that are probed for a ceiling. */
 const PROBES = 48;
@@ -10,11 +12,11 @@ const PROBES = 48;
 /** A map is indoors if at some height rooms take up this share of the area that is built on. */
 const INDOOR_SHARE = 0.55;
 
-/** In choosing the ends, a step up or down counts as this many on the level. */
-const HEIGHT_WEIGHT = 5;
+/** Metres above the surface at which a click puts an end, unless the map needs more or has no room. */
+const PICK_HEIGHT = { indoors: 1, outdoors: 10 };
 
 /** The box around the obstacles, or the whole map if it has none. */
-export function occupiedBounds({ boxes: { occupiedBoxes }, extent }: CellMap): Box {
+export function occupiedBounds({ occupiedBoxes, extent }: CellMap): Box {
   if (occupiedBoxes.length === 0) return { min: [0, 0, 0], max: extent };
   const extreme = (pick: typeof Math.min, first: number): number => {
     let found = occupiedBoxes[first];
@@ -47,7 +49,7 @@ export function widened({ min, max }: Box, extent: Point): Box {
 export function findCeilingCut(map: CellMap, occupied: Box): number | null {
   // For each height: the columns that have a room there, and the sum of those rooms' heights.
   const rooms = new Uint32Array(map.frame.size[2]), headroom = new Uint32Array(rooms.length);
-  const column = new BoxRegion(), boxes = map.boxes.occupiedBoxes;
+  const column = new BoxRegion(), boxes = map.occupiedBoxes;
   let builtOn = 0;
   for (let probe = 0; probe < PROBES ** 2; probe++) {
     const [x, y] = [probe % PROBES, Math.floor(probe / PROBES)].map((step, axis) =>
@@ -78,20 +80,23 @@ function roomsBetween(boxes: Boxes, stacked: number[], occupied: Box): [number, 
   return spans.map(([low], i) => [i > 0 ? spans[i - 1][1] : isCeiling(low) ? 0 : low, low]);
 }
 
-/** A start and a goal, in voxels, that a path joins: low down, on opposite sides of the obstacles. */
-export function suggestEnds(map: CellMap, occupied: Box, ceiling: number | null): [Point, Point] | null {
-  const { min, max } = occupied;
-  const z = min[2] + ((ceiling ?? max[2]) - min[2]) * (isFloating(occupied) || ceiling !== null ? 0.5 : 0.1);
-  const [start, goal] = [min, max].map(([x, y]) => nearestInMainPart(map, [x, y, z]));
-  return start && goal && [start, goal];
+/** In metres: well clear of the surface, and well under the height limit and the map's top. */
+export function suggestPickHeight(map: CellMap, isIndoors: boolean): number {
+  const clearance = verticalClearanceOf(map), top = map.maxHeight ?? map.extent[2] * map.frame.resolution;
+  const wanted = Math.max(PICK_HEIGHT[isIndoors ? "indoors" : "outdoors"], 2 * clearance);
+  return Number(Math.min(wanted, (clearance + top) / 2).toPrecision(2));
 }
 
-function nearestInMainPart(map: CellMap, target: Point): Point | null {
-  let nearest: Point | null = null, least = Infinity;
-  map.isInMainPart.forEach((isIn, cell) => {
-    const point = map.voxelIn(cell, target),
-      away = norm(point[0] - target[0], point[1] - target[1], HEIGHT_WEIGHT * (point[2] - target[2]));
-    if (isIn && away < least) nearest = point, least = away;
+/** A start and a goal that a path joins, on opposite sides of the obstacles and `height` up. All are in voxels. */
+export function suggestEnds(map: CellMap, occupied: Box, ceiling: number | null, height: number): Point[] | null {
+  const { min, max } = occupied;
+  const ends = [min, max].map(([x, y]) => {
+    // Indoors in the storey that shows, and round a floating structure half way up it.
+    const z = ceiling !== null ? ceiling - 0.5 : isFloating(occupied) ? (min[2] + max[2]) / 2 : min[2];
+    const point = nearestFree(map, [x, y, z], map.largestPart, ceiling === null && !isFloating(occupied) ? 0.1 : 5);
+    if (!point || (ceiling === null && isFloating(occupied))) return point;
+    const surface = map.surfaceUnder(point);
+    return lifted(map, nearestFree(map, [point[0], point[1], surface + height], map.largestPart, 1)!, height);
   });
-  return nearest;
+  return ends[0] && ends[1] && [ends[0], ends[1]];
 }

@@ -1,44 +1,35 @@
 import { along, type Box, clamp, distance, pathLength, type Point } from "../../../geometry/point.ts";
 import type { Obstacle } from "../../../airspace/keep-out.ts";
-import type { ObstacleList } from "../../../airspace/obstacle-set.ts";
 import { CellpathError } from "../../../support/errors.ts";
 import { roundStep, tidy } from "../../ticks.ts";
 import { callService } from "../client/api.ts";
+import type { LiveObstacles } from "../client/live-obstacles.ts";
 import type { CellMap } from "../map/cell-map.ts";
 import { byId, field, html } from "../dom.ts";
-import { readNumbers, writeNumbers } from "./numbers.ts";
+import { readNumbers, readOptional, writeNumbers } from "./numbers.ts";
 import { onSubmit, runAction } from "./problem.ts";
-
-export interface KeepOutListener {
-  /** The service's list has changed since it was last shown. */
-  onList(obstacles: readonly Obstacle[]): void;
-  /** The user has added or removed one. */
-  onEdit(): Promise<void>;
-}
 
 /** Adds, lists and removes live obstacles. The service's list is the only one, so a reload or a second tab agrees. */
 export class KeepOutPanel {
-  readonly #listener: KeepOutListener;
+  readonly #live: LiveObstacles;
+  readonly #onEdit: () => Promise<void>;
   /** Metres that a dropped centre is rounded to. */
   readonly #centreStep: number;
   readonly #bounds: Box;
-  #list: Pick<ObstacleList, "revision" | "obstacles"> = { revision: -1, obstacles: [] };
   #added = 0;
 
-  constructor(map: CellMap, listener: KeepOutListener) {
+  /** `onEdit` runs when the user has added or removed one. */
+  constructor(map: CellMap, live: LiveObstacles, onEdit: () => Promise<void>) {
     const { extent, frame: { resolution } } = map;
     this.#bounds = { min: map.inMetres([0, 0, 0]), max: map.inMetres(extent) };
-    this.#listener = listener;
+    this.#live = live;
+    this.#onEdit = onEdit;
     this.#centreStep = 10 ** Math.floor(Math.log10(resolution / 2));
     field("radius").value = String(tidy(roundStep(resolution * Math.max(Math.min(extent[0], extent[1]) / 50, 1))));
     onSubmit("keep-out", () => {
       const { value, dataset } = field("centre");
       return this.#add(readNumbers(value.trim() || (dataset.suggested ?? ""), 2, "centre"));
     });
-  }
-
-  get revision(): number {
-    return this.#list.revision;
   }
 
   /** An empty centre means the middle of the path, where a keep-out is sure to matter. */
@@ -52,31 +43,27 @@ export class KeepOutPanel {
     return this.#add(this.#rounded(point));
   }
 
-  async refresh(): Promise<void> {
-    const list: ObstacleList = await (await callService("GET", "v1/obstacles")).json();
-    if (list.revision <= this.#list.revision) return;
-    this.#list = list;
-    byId("keep-outs").replaceChildren(...list.obstacles.map((obstacle) => this.#itemFor(obstacle)));
-    this.#listener.onList(list.obstacles);
+  showList(): void {
+    byId("keep-outs").replaceChildren(...this.#live.keepOuts.map((obstacle) => this.#itemFor(obstacle)));
   }
 
   async #add(centre: readonly number[]): Promise<void> {
     const [radius] = readNumbers(field("radius").value, 1, "radius");
-    const [maxZ] = field("top").value.trim() ? readNumbers(field("top").value, 1, "top") : [];
+    const maxZ = readOptional(field("top").value, "top");
     refuseIfOutside(this.#bounds, centre, radius, maxZ);
-    await this.refresh();
+    await this.#live.refresh();
     let id: string;
-    do id = `keep-out-${++this.#added}`; while (this.#list.obstacles.some((obstacle) => obstacle.id === id));
+    do id = `keep-out-${++this.#added}`; while (this.#live.keepOuts.some((obstacle) => obstacle.id === id));
     await this.#edit({ set: [{ id, cylinder: { centre, radius, maxZ } }] });
   }
 
   async #edit(edit: object): Promise<void> {
     await callService("PATCH", "v1/obstacles", edit);
-    await Promise.all([this.#listener.onEdit(), this.refresh()]);
+    await Promise.all([this.#onEdit(), this.#live.refresh()]);
   }
 
   #itemFor({ id, cylinder, box }: Obstacle): HTMLElement {
-    const remove = html("button", { type: "button", "aria-label": `Remove ${id}` }, "Remove");
+    const remove = html("button", { type: "button", class: "edits", "aria-label": `Remove ${id}` }, "Remove");
     remove.onclick = () => runAction(() => this.#edit({ remove: [id] }));
     const top = cylinder?.maxZ === undefined ? "" : `, up to z = ${cylinder.maxZ}`;
     const otherShape = box ? "a box" : "a prism";

@@ -1,6 +1,7 @@
 import type { Point } from "../../../geometry/point.ts";
 import { CellpathError } from "../../../support/errors.ts";
 import { callService, type PlanUpdate } from "../client/api.ts";
+import { isStillSafe } from "../client/live-obstacles.ts";
 import { byId, field, html } from "../dom.ts";
 import { readPoint, typedPoint } from "./numbers.ts";
 import { onSubmit } from "./problem.ts";
@@ -10,10 +11,10 @@ import type { MethodRuns } from "../client/runs.ts";
 const KEEP_FILE_MS = 60_000;
 
 export interface MissionListener {
-  /** The home or the take-off may have changed. */
+  /** The home, the take-off or the landing may have changed. */
   onEdit(): void;
-  /** The service has keep-outs that the page has not seen. */
-  onOutOfDate(): Promise<void>;
+  /** The path meets an obstacle that has come since it was planned. */
+  onUnsafe(): Promise<void>;
 }
 
 /** Downloads the chosen path as a mission file. */
@@ -47,8 +48,12 @@ export class MissionPanel {
     return home && first && field("takeoff").checked ? [home, [home[0], home[1], first[2]], first] : [];
   }
 
+  get lands(): boolean {
+    return isForAutopilot() && field("land").checked;
+  }
+
   update(): void {
-    for (const id of ["autopilot", "altitude", "home", "takeoff"]) field(id).disabled = !isForAutopilot();
+    for (const id of ["autopilot", "altitude", "home", "takeoff", "land"]) field(id).disabled = !isForAutopilot();
     field("download").disabled = !this.#runs.finalPath;
     if (this.#runs.path !== this.#downloaded || !this.#downloaded) byId("warnings").replaceChildren();
   }
@@ -57,14 +62,8 @@ export class MissionPanel {
     const path = this.#runs.finalPath, choices = readChoices();
     if (!path) return;
     const { waypoints } = path;
-    // Another tab or program may have added an obstacle since the path was planned.
-    if (!(await (await callService("POST", "v1/validate", { waypoints })).json()).valid) {
-      await this.#listener.onOutOfDate();
-      throw new CellpathError(
-        "unsafe_path",
-        "The keep-outs have changed, and this path is no longer safe. Plan again.",
-      );
-    }
+    // Another tab or program may have added an obstacle since the page last looked.
+    if (!await isStillSafe(waypoints)) return await this.#listener.onUnsafe();
     const reply = await callService("POST", "v1/mission", { waypoints, ...choices }), file = await reply.blob();
     if (path !== this.#runs.path || JSON.stringify(choices) !== JSON.stringify(readChoices())) {
       throw new CellpathError("cancelled", "The mission was changed before its file was ready. Download it again.");
@@ -86,7 +85,7 @@ function readChoices(): object {
   const altitude = field("altitude").value, takeoff = field("takeoff").checked, typed = field("home").value;
   const hasHome = altitude === "home" || takeoff || typed.trim() !== "";
   const home = hasHome ? readPoint(typed, "home, where the vehicle is armed,") : undefined;
-  return { format, autopilot: field("autopilot").value, altitude, home, takeoff };
+  return { format, autopilot: field("autopilot").value, altitude, home, takeoff, land: field("land").checked };
 }
 
 function isForAutopilot(): boolean {

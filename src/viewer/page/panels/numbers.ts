@@ -18,6 +18,11 @@ export function readNumbers(text: string, count: 1 | 2 | 3, name: string): numbe
   throw new CellpathError("invalid_request", `The ${name} ${given}. Give ${WANTED[count - 1]}.`);
 }
 
+/** Undefined for an empty field. */
+export function readOptional(text: string, name: string): number | undefined {
+  return text.trim() === "" ? undefined : readNumbers(text, 1, name)[0];
+}
+
 export function readPoint(text: string, name: string): Point {
   const [x, y, z] = readNumbers(text, 3, name);
   return [x, y, z];
@@ -42,4 +47,14 @@ export function fixed(value: number, decimals: number): string {
 
 export function milliseconds(ms: number): string {
   return fixed(ms, ms < 100 ? 1 : 0);
+}
+
+/** With centimetres only where they matter. */
+export function metres(value: number): string {
+  return `${fixed(value, value < 100 ? 2 : value < 1000 ? 1 : 0)} m`;
+}
+
+export function duration(seconds: number): string {
+  const whole = Math.round(seconds);
+  return whole < 60 ? `${fixed(seconds, 1)} s` : `${Math.floor(whole / 60)} min ${whole % 60} s`;
 }

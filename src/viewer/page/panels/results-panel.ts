@@ -1,72 +1,105 @@
+import { distance, norm, type Point } from "../../../geometry/point.ts";
 import type { Stop } from "../../../planning/request/plan.ts";
-import { drawChart } from "./chart.ts";
+import type { FlightRun } from "../client/flight.ts";
+import type { MethodRuns } from "../client/runs.ts";
 import { byId, html } from "../dom.ts";
-import { fixed, milliseconds } from "./numbers.ts";
-import { METHOD_COLOURS, type MethodRun, type MethodRuns } from "../client/runs.ts";
+import type { CellMap } from "../map/cell-map.ts";
+import { heightsAboveSurface } from "../map/heights.ts";
+import { drawLineChart } from "./line-chart.ts";
+import { showMethods } from "./methods-panel.ts";
+import { duration, fixed, metres } from "./numbers.ts";
+import { TrajectoryPanel } from "./trajectory-panel.ts";
 
+const TABS = ["path", "trajectory", "methods"] as const;
+export type Tab = typeof TABS[number];
+
+const SHORTEST_FOUND = "This is the shortest path found.";
 const STOPS: Readonly<Record<Stop, string>> = {
-  optimal: "Proven shortest: the length meets the bound.",
-  converged: "Converged: further candidates gained nothing.",
-  time: "The budget ran out. A larger one may find a shorter path.",
-  max_k: "The limit on candidates was reached.",
-  max_gap: "Proven to be within the gap that was asked for.",
-  memory: "The planner's pool of candidates is full.",
+  optimal: "No path is shorter.",
+  converged: SHORTEST_FOUND,
+  time: "This is the shortest path found in the time.",
+  max_k: SHORTEST_FOUND,
+  max_gap: SHORTEST_FOUND,
+  memory: SHORTEST_FOUND,
 };
 
-/** Rows stay while their runs do, so that a radio button keeps the focus as the figures change. */
-const rows = new WeakMap<MethodRun, HTMLTableRowElement>();
+/** What a pilot checks, and beside it the tabs with the details. */
+export class ResultsPanel {
+  tab: Tab = "path";
 
-/** The chosen path's figures, the chart, and a row for each method. */
-export function showResults(runs: MethodRuns, cellsCrossed: number): void {
-  const { path } = runs;
-  const figures = path && {
-    length: `${fixed(path.length, 2)} m`,
-    // Rounded down, or it would claim more than was proven.
-    bound: `${fixed(Math.floor(100 * path.lowerBound) / 100, 2)} m`,
-    gap: `${fixed(Math.max(100 * (path.length / path.lowerBound - 1) || 0, 0), 2)}%`,
-    first: `${milliseconds(path.stats.firstMs)} ms`,
-    turns: String(path.waypoints.length),
-    cells: fixed(cellsCrossed, 0),
-  };
-  for (const id of ["length", "bound", "gap", "first", "turns", "cells"] as const) {
-    byId(id).textContent = figures?.[id] ?? "–";
+  readonly #map: CellMap;
+  readonly #trajectory: TrajectoryPanel;
+
+  constructor(map: CellMap, onTab: () => void, onVehicle: (position: Point | null) => void) {
+    this.#map = map;
+    this.#trajectory = new TrajectoryPanel(onVehicle);
+    for (const tab of TABS) byId(`tab-${tab}`).onclick = () => (this.tab = tab, onTab());
   }
-  byId("length").style.color = runs.chosen ? METHOD_COLOURS[runs.chosen.method] : "";
-  const status = describe(runs);
-  if (byId("status").textContent !== status) byId("status").textContent = status;
-  byId("results").ariaBusy = String(runs.isBusy);
-  drawChart(byId<SVGElement>("chart"), runs.all);
 
-  const table = byId("runs"), wanted = runs.all.map((run) => rowOf(run, runs));
-  if (table.firstChild !== wanted[0]) table.replaceChildren(...wanted);
+  show(runs: MethodRuns, flightRun: FlightRun): void {
+    for (const tab of TABS) {
+      byId(`tab-${tab}`).ariaSelected = String(tab === this.tab);
+      byId(`${tab}-pane`).hidden = tab !== this.tab;
+    }
+    const map = this.#map, { path } = runs, { flight } = flightRun, flown = this.tab === "trajectory" ? flight : null;
+    // The figures are those of the line on the map. The service gives a trajectory no heights.
+    const { length, leastDistance } = flown?.trajectory ?? path ?? {};
+    const heights = path &&
+      (map.ground
+        ? path.aboveGround
+        : heightsAboveSurface(map, flown?.moments.map(({ position }) => position) ?? path.waypoints));
+    const digits = heights && heights.max < 20 ? 1 : 0;
+    const figures = {
+      length: length !== undefined && metres(length),
+      time: flight ? duration(flight.trajectory.duration) : flightRun.isBusy && "…",
+      least: leastDistance !== undefined && this.#describeLeast(leastDistance),
+      heights: heights && `${fixed(heights.min, digits)} to ${fixed(heights.max, digits)} m`,
+    };
+    for (const [id, text] of Object.entries(figures)) byId(id).textContent = text || "–";
+    const status = describe(runs, flightRun, !!flown);
+    if (byId("status").textContent !== status) byId("status").textContent = status;
+    byId("results").ariaBusy = String(runs.isBusy || flightRun.isBusy);
+
+    drawLineChart(byId("profile"), {
+      title: map.ground ? "Height above the ground (m)" : "Height above what is below (m)",
+      unit: "m",
+      points: heights?.profile.map(([gone, least]) => [gone, least]) ?? [],
+      upper: heights?.profile.map(([gone, , most]) => [gone, most]),
+      limit: map.maxHeight,
+    });
+    byId("waypoints").replaceChildren(...path?.waypoints.map(rowOf) ?? []);
+    this.#trajectory.show(flown);
+    showMethods(runs);
+  }
+
+  /** With nothing on the map, the service gives its diagonal. The rest is rounded down, so it is never overstated. */
+  #describeLeast(least: number): string {
+    const { extent, frame: { resolution } } = this.#map;
+    return least > norm(...extent) * resolution - 0.01
+      ? "all clear"
+      : `${fixed(Math.floor(100 * least + 1e-6) / 100, 2)} m`;
+  }
 }
 
-function describe({ all, chosen, path, replaced }: MethodRuns): string {
+function describe(
+  { all, chosen, path, replaced }: MethodRuns,
+  { flight, failure }: FlightRun,
+  isFlown: boolean,
+): string {
   const running = all.find(({ state }) => state === "running");
-  if (running) return `Planning with ${running.method}…`;
-  if (!chosen) return "Pick or type a start and a goal, then press Plan.";
-  if (!path) return chosen.failure ? "No path." : "Stopped before the first path.";
+  if (running) return all.length > 1 ? `Planning with ${running.method}…` : "Planning…";
+  if (!chosen) return "Click the map, or press Plan.";
+  if (!path) return chosen.failure ? "" : "Stopped before the first path.";
   const ending = path.stop ? STOPS[path.stop] : "Stopped early. The path is safe, but may not be short.";
-  return `${replaced ? "Replanned. " : ""}${ending}`;
+  const time = flight?.trajectory.stop === "time"
+    ? "A larger budget may find a quicker flight."
+    : "The time is for a smooth trajectory.";
+  if (isFlown) return `A smooth trajectory along the path. ${flight!.trajectory.stop === "time" ? time : ""}`;
+  return `${replaced ? "Replanned. " : ""}${ending} ${failure ? `No flight time: ${failure}` : flight ? time : ""}`;
 }
 
-function rowOf(run: MethodRun, runs: MethodRuns): HTMLTableRowElement {
-  if (!rows.has(run)) {
-    const radio = html("input", { type: "radio", name: "run" }), dot = html("i", { class: "dot" });
-    radio.onchange = () => runs.choose(run);
-    dot.style.cssText = `background: ${METHOD_COLOURS[run.method]}; margin: 0`;
-    rows.set(run, html("tr", {}, html("td", {}, html("label", {}, radio, dot, run.method))));
-  }
-  const row = rows.get(run)!, path = run.paths.at(-1), state = run.state === "over" ? "stopped" : run.state;
-  row.querySelector("input")!.checked = run === runs.chosen;
-  while (row.cells.length > 1) row.deleteCell(1);
-  if (path) {
-    const { firstMs, totalMs } = path.stats;
-    const cells = [fixed(path.length, 2), milliseconds(firstMs), milliseconds(totalMs), path.stop ?? state];
-    row.append(...cells.map((text) => html("td", {}, text)));
-  } else {
-    const words = run.failure?.code === "budget_exhausted" ? "No path within the budget" : run.failure?.message;
-    row.append(html("td", { colspan: 4 }, words ?? state));
-  }
-  return row;
+function rowOf(point: Point, i: number, all: readonly Point[]): HTMLElement {
+  const name = i === 0 ? "Start" : i === all.length - 1 ? "Goal" : String(i + 1);
+  const cells = [name, ...point.map((at) => at.toFixed(2)), i > 0 ? fixed(distance(all[i - 1], point), 1) : ""];
+  return html("tr", {}, ...cells.map((text) => html("td", {}, text)));
 }

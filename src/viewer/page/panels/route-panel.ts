@@ -1,22 +1,27 @@
 import type { Point } from "../../../geometry/point.ts";
 import { type Failure, fromFailure } from "../../../support/errors.ts";
 import { byId, field } from "../dom.ts";
-import { readNumbers, readPoint, typedPoint } from "./numbers.ts";
+import { readNumbers, readOptional, readPoint, typedPoint } from "./numbers.ts";
 import { onSubmit, type RemedyButton, runAction, showProblem } from "./problem.ts";
 import { METHOD_COLOURS, type MethodRuns, type PlanMethod } from "../client/runs.ts";
 
 export type EndName = "start" | "goal";
 
-/** The start, the goal and the method, and the buttons that plan. */
+/** The start, the goal, the limits on the way between them, and the buttons that plan. */
 export class RoutePanel {
   readonly #runs: MethodRuns;
+  readonly #hasGround: boolean;
   readonly #onEnds: (start: Point | null, goal: Point | null) => void;
 
-  constructor(runs: MethodRuns, onEnds: (start: Point | null, goal: Point | null) => void) {
+  constructor(runs: MethodRuns, hasGround: boolean, onEnds: (start: Point | null, goal: Point | null) => void) {
     this.#runs = runs;
+    this.#hasGround = hasGround;
     this.#onEnds = onEnds;
     onSubmit("route", () => this.plan());
     byId("compare").onclick = () => runAction(() => this.#run(Object.keys(METHOD_COLOURS) as PlanMethod[], null));
+    byId("method").onchange = () => runAction(() => this.plan());
+    // The path was planned for other limits, and must not be downloaded as if it kept these.
+    for (const limit of ["min-z", "max-z", "margin"]) byId(limit).oninput = () => runs.retire();
     byId("stop").onclick = () => runs.stop();
     for (const end of ["start", "goal"]) byId(end).oninput = () => this.#endsChanged();
   }
@@ -40,8 +45,9 @@ export class RoutePanel {
 
   async #run(methods: readonly PlanMethod[], replaced: MethodRuns["replaced"]): Promise<void> {
     const [budgetMs] = readNumbers(field("budget").value, 1, "budget");
-    const request = { start: readEnd("start"), goal: readEnd("goal"), budgetMs };
-    const runs = await this.#runs.start(request, methods, replaced);
+    const margin = readOptional(field("margin").value, "margin") || undefined;
+    const request = { start: readEnd("start"), goal: readEnd("goal"), budgetMs, margin, ...readHeightLimits() };
+    const runs = await this.#runs.start({ ...request, aboveGround: this.#hasGround }, methods, replaced);
     const failure = runs?.every((run) => run.failure) && runs[0].failure;
     if (failure) showProblem(fromFailure(failure), this.#remedyFor(failure));
   }
@@ -57,6 +63,13 @@ export class RoutePanel {
     this.#runs.clear();
     this.#onEnds(typedEnd("start"), typedEnd("goal"));
   }
+}
+
+export function readHeightLimits(): { minZ: number | undefined; maxZ: number | undefined } {
+  return {
+    minZ: readOptional(field("min-z").value, "lowest z"),
+    maxZ: readOptional(field("max-z").value, "highest z"),
+  };
 }
 
 function readEnd(end: EndName): Point {

@@ -99,3 +99,11 @@ export function drawEnd([x, y]: Point2, end: "start" | "goal" | "home"): SVGElem
     svg("text", { x, y, class: "letter" }, end[0].toUpperCase()),
   );
 }
+
+export function drawZoneName([x, y]: Point2, name: string): SVGElement {
+  return svg("text", { x, y, class: "zone-name" }, name);
+}
+
+export function drawVehicle([cx, cy]: Point2): SVGElement {
+  return svg("circle", { id: "vehicle-marker", cx, cy, r: 6, fill: COLOURS.ink, stroke: "#fff", "stroke-width": 2.5 });
+}

@@ -14,19 +14,20 @@ import {
   type Vector2,
 } from "../../../deps/three.ts";
 import { boxCount, type Boxes } from "../../../geometry/boxes.ts";
+import { GROUND_TINT, type TintUniforms } from "./ground-tint.ts";
 import { largestFirst } from "./largest-first.ts";
 
 /** In voxels, and shared by all layers. */
-export interface HeightUniforms {
+export interface HeightUniforms extends TintUniforms {
   /** The range of heights that is drawn. Boxes are clipped to it, so that their cut faces are closed. */
   readonly slice: { value: Vector2 };
-  /** The range of heights that the solid layer's colour ramp spans. */
+  /** The range of heights that the terrain's colour ramp spans. */
   readonly ramp: { value: Vector2 };
 }
 
 export interface LayerStyle {
-  /** Solid hides what is behind it, a shell tints it and hides later layers, and glass only tints it. */
-  readonly kind: "solid" | "shell" | "glass";
+  /** Terrain and solid hide what is behind them, a shell tints it and hides later layers, and glass only tints it. */
+  readonly kind: "terrain" | "solid" | "shell" | "glass";
   readonly colour: string;
   readonly opacity: number;
   /** Whether to show each box by itself, and not only the shape of them all. */
@@ -50,7 +51,7 @@ const VERTEX_SHADER = `
 uniform highp usampler2D boxes;
 uniform vec2 slice;
 varying vec3 fromLow, toHigh;
-varying float height;
+varying vec3 spot;
 flat varying vec3 facing;
 flat varying float isCut, tint;
 
@@ -66,7 +67,7 @@ void main() {
   vec3 place = mix(from, to, position + normal * isHighSide);
   fromLow = place - from;
   toHigh = to - place;
-  height = place.z;
+  spot = place;
   facing = normal * (2.0 * isHighSide - 1.0);
   isCut = float(facing.z > 0.0 ? high.z > slice.y : facing.z < 0.0 && low.z < slice.x);
   tint = fract(float(box % 4096) * 0.618034);
@@ -78,16 +79,18 @@ uniform vec3 colour;
 uniform float opacity;
 uniform vec2 ramp;
 varying vec3 fromLow, toHigh;
-varying float height;
+varying vec3 spot;
 flat varying vec3 facing;
 flat varying float isCut, tint;
+${GROUND_TINT}
 
 void main() {
   float light = dot(abs(facing), vec3(0.70, 0.85, facing.z > 0.0 ? 1.0 : 0.6));
   vec4 paint = vec4(colour * light, opacity);
-  #ifdef SOLID
-    float share = clamp((height - ramp.x) / (ramp.y - ramp.x), 0.0, 1.0);
-    paint.rgb = isCut > 0.0 ? colour : light * mix(vec3(0.58, 0.66, 0.76), vec3(0.90, 0.91, 0.92), share);
+  #ifdef TERRAIN
+    float share = clamp((spot.z - ramp.x) / (ramp.y - ramp.x), 0.0, 1.0);
+    vec3 bare = light * mix(vec3(0.62, 0.67, 0.74), vec3(0.84, 0.86, 0.89), share);
+    paint.rgb = isCut > 0.0 ? colour : facing.z > 0.0 ? tinted(bare, spot, mix(0.9, 1.04, share)) : bare;
   #endif
   #ifdef OUTLINED
     vec3 perPixel = max(fwidth(fromLow), 1e-6), across = abs(facing) * 1e6;
@@ -107,21 +110,20 @@ void main() {
 export class BoxLayer extends Group {
   readonly #geometry = batchOfBoxes();
   readonly #boxes: { value: DataTexture | null } = { value: null };
-  readonly #paint: ShaderMaterial;
   readonly #meshes: Mesh[];
   #count = 0;
 
   constructor(boxes: Boxes, heights: HeightUniforms, { kind, colour, opacity, outlined, rank }: LayerStyle) {
     super();
-    const paint = this.#paint = new ShaderMaterial({
+    const paint = new ShaderMaterial({
       vertexShader: VERTEX_SHADER,
       fragmentShader: FRAGMENT_SHADER,
       uniforms: { ...heights, boxes: this.#boxes, colour: { value: new Color(colour) }, opacity: { value: opacity } },
-      defines: { SOLID: kind === "solid", GLASS: kind === "glass", OUTLINED: outlined },
+      defines: { TERRAIN: kind === "terrain", GLASS: kind === "glass", OUTLINED: outlined },
       // The darker of the two, so that overlapping boxes tint no more than one.
       ...kind === "glass" && { blending: CustomBlending, blendEquation: MinEquation },
       side: DoubleSide,
-      transparent: kind !== "solid",
+      transparent: opacity < 1,
       depthWrite: kind !== "glass",
       polygonOffset: true,
       polygonOffsetFactor: rank / 4,
@@ -134,11 +136,6 @@ export class BoxLayer extends Group {
     );
     this.add(...this.#meshes);
     this.setBoxes(boxes);
-  }
-
-  /** Unpainted, a shell still hides the layers that come after it. */
-  setPainted(isPainted: boolean): void {
-    this.#paint.visible = isPainted;
   }
 
   setBoxes(boxes: Boxes): void {

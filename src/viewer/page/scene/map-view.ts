@@ -1,165 +1,160 @@
-import { Group, Vector2 } from "../../../deps/three.ts";
+import { Group } from "../../../deps/three.ts";
 import type { Boxes } from "../../../geometry/boxes.ts";
 import type { Point2 } from "../../../geometry/outline.ts";
-import { along, type Box, boxAround, clamp, type Point, shifted } from "../../../geometry/point.ts";
+import { along, type Box, boxAround, clamp, type Point, pointOf, shifted } from "../../../geometry/point.ts";
 import type { Obstacle } from "../../../airspace/keep-out.ts";
-import { COLOURS } from "../../colours.ts";
-import { drawAxes, drawEnd, drawScale, drawWaypoint } from "./annotations.ts";
-import { BoxLayer, type HeightUniforms, type LayerStyle } from "./box-layer.ts";
+import { type NamedZone, namedZones } from "../../named-zones.ts";
+import { ALONG_X, ALONG_Y, depthOfNearest, type ViewAxes } from "../../section.ts";
+import { drawAxes, drawEnd, drawScale, drawVehicle, drawWaypoint, drawZoneName } from "./annotations.ts";
 import type { CellMap } from "../map/cell-map.ts";
+import { sliceShowing } from "../map/cutaway.ts";
 import { byId } from "../dom.ts";
 import { focusOf, widened } from "../map/initial-view.ts";
-import { pickPoint, type Slice } from "../map/picking.ts";
-import { ground, keepOutShapes, replaceShapes, strokes } from "./shapes.ts";
-import type { ViewAngle, Viewport } from "./viewport.ts";
+import { type LayerName, MapLayers } from "./map-layers.ts";
+import { endAbove, isHidden, nearestFree, pointSeen, type Slice } from "../map/picking.ts";
+import { dropLines, type Paths, routeShapes } from "./route-shapes.ts";
+import { SectionSheet } from "./section-sheet.ts";
+import { fillKeepOuts, keepOutShapes, replaceShapes, scaleDashes } from "./shapes.ts";
+import { directionOf, type ViewAngle, type Viewport } from "./viewport.ts";
 
-export type LayerName = "obstacles" | "unknown" | "clearance" | "free" | "crossed";
-
-/** A path in metres. */
-export interface ColouredPath {
-  readonly waypoints: readonly Point[];
-  readonly colour: string;
-}
-
-export interface Paths {
-  readonly chosen: ColouredPath | null;
-  /** The free cells that the chosen path crosses. */
-  readonly cells: Boxes;
-  readonly others: readonly ColouredPath[];
-  /** The paths that the chosen one has improved on or replaced. */
-  readonly earlier: readonly (readonly Point[])[];
-}
-
-const LAYER_STYLES: Readonly<Record<LayerName, LayerStyle>> = {
-  obstacles: { kind: "solid", colour: COLOURS.obstacle, opacity: 1, outlined: false, rank: 0 },
-  crossed: { kind: "glass", colour: COLOURS.path, opacity: 0.09, outlined: true, rank: 1 },
-  unknown: { kind: "shell", colour: COLOURS.unknown, opacity: 0.45, outlined: false, rank: 2 },
-  clearance: { kind: "shell", colour: COLOURS.clearance, opacity: 0.45, outlined: false, rank: 3 },
-  free: { kind: "shell", colour: COLOURS.free, opacity: 0.4, outlined: true, rank: 4 },
-};
-
-/** In voxels. Cuts lie just inside a layer of voxels, so that every box in that layer is seen to be cut. */
-const CUT_INSET = 0.02;
+export type ViewName = "oblique" | "top" | "side";
+type Marker = "start" | "goal" | "home";
 
 /** A click this many pixels from the path is on it. */
 const NEAR_PATH = 12;
 
-/** The map and all that is on it, in 3D. Its methods take and give metres. */
+/** The map and all that is on it, in 3D or cut from the side. Its methods take and give metres. */
 export class MapView {
+  /** The whole map, or indoors all that is under the ceiling. */
+  readonly openingSlice: Slice;
+  onSlice: (slice: Slice) => void = () => {};
+
   readonly #map: CellMap;
   readonly #viewport: Viewport;
-  readonly #heights: HeightUniforms = { slice: { value: new Vector2() }, ramp: { value: new Vector2() } };
-  readonly #layers: Readonly<Record<LayerName, BoxLayer>>;
-  readonly #shown: Partial<Record<LayerName, boolean>> = {};
-  readonly #groups = { paths: new Group(), dropLines: new Group(), takeoff: new Group(), keepOuts: new Group() };
+  readonly #layers: MapLayers;
+  readonly #section = new SectionSheet();
+  readonly #groups = { paths: new Group(), dropLines: new Group(), keepOuts: new Group() };
   readonly #occupied: Box;
   readonly #focus: Box;
+  readonly #zones: readonly NamedZone[];
+  readonly #markers: Partial<Record<Marker, Point>> = {};
   #slice: Slice = [0, 0];
-  #path: { readonly points: readonly Point[]; readonly colour: string } = { points: [], colour: "" };
-  #ends: (readonly ["start" | "goal", Point])[] = [];
-  #home: Point | null = null;
+  /** Null while the slice follows the path. */
+  #chosenSlice: Slice | null = null;
+  /** The part of the free space that holds the start. */
+  #part = -1;
+  #path: readonly Point[] = [];
+  #pathColour: string | null = null;
+  #sensed: Boxes = new Uint16Array();
+  #vehicle: Point | null = null;
+  /** What the paths were last drawn for, and the section last cut for. */
+  #pathsKey = "";
+  #sectionKey = "";
 
-  constructor(map: CellMap, viewport: Viewport, occupied: Box) {
+  constructor(map: CellMap, viewport: Viewport, occupied: Box, ceiling: number | null) {
+    this.openingSlice = [0, ceiling ?? map.frame.size[2]];
     this.#map = map;
     this.#viewport = viewport;
     this.#occupied = occupied;
     this.#focus = focusOf(map, occupied);
-    const layer = (name: LayerName, boxes: Boxes): BoxLayer => new BoxLayer(boxes, this.#heights, LAYER_STYLES[name]);
-    this.#layers = {
-      obstacles: layer("obstacles", map.boxes.occupiedBoxes),
-      unknown: layer("unknown", map.boxes.unknownBoxes),
-      clearance: layer("clearance", map.boxes.obstacleCells),
-      free: layer("free", map.boxes.freeCells),
-      crossed: layer("crossed", new Uint16Array()),
-    };
-    viewport.scene.add(...ground(map, this.#focus), ...Object.values(this.#layers), ...Object.values(this.#groups));
-    viewport.onDraw = (detail) => {
-      for (const layer of Object.values(this.#layers)) layer.setDetail(detail);
-      byId("draft-note").hidden = !Object.values(this.#layers).some((layer) => layer.visible && layer.isPartial);
-      this.#annotate();
-    };
+    this.#zones = namedZones(map, { min: [0, 0, 0], max: map.frame.size });
+    this.#layers = new MapLayers(map, occupied, this.#focus);
+    viewport.scene.add(this.#layers, this.#section, ...Object.values(this.#groups));
+    viewport.onDraw = (detail) => this.#prepareFrame(detail);
+    this.#updateSlice();
+  }
+
+  get slice(): Slice {
+    return this.#slice;
   }
 
   showLayer(name: LayerName, isShown: boolean): void {
-    this.#shown[name] = this.#layers[name].visible = isShown;
-    // The clearance layer is all that is blocked, so blocked unknown space has to mask it even when that is not shown.
-    const { unknown = false, clearance = false } = this.#shown;
-    this.#layers.unknown.visible = unknown || (clearance && this.#map.unknown === "blocked");
-    this.#layers.unknown.setPainted(unknown);
+    this.#layers.show(name, isShown);
     this.#viewport.redraw();
   }
 
-  setSlice(slice: Slice): void {
-    const [bottom, top] = this.#slice = slice, { min, max } = this.#occupied;
-    this.#heights.slice.value.set(
-      bottom > 0 ? bottom + CUT_INSET : 0,
-      top < this.#map.frame.size[2] ? top - CUT_INSET : top,
-    );
-    this.#heights.ramp.value.set(min[2], clamp(top, min[2] + 1, max[2]));
+  /** With null, the map is cut wherever it would hide the path. */
+  chooseSlice(slice: Slice | null): void {
+    this.#chosenSlice = slice;
+    this.#updateSlice();
     this.#viewport.move();
   }
 
-  /** A vertical line under each end shows where it is over the grid. */
-  showEnds(start: Point | null, goal: Point | null): void {
-    this.#ends = ([["start", start], ["goal", goal]] as const)
-      .flatMap(([end, point]) => point ? [[end, this.#map.inVoxels(point)] as const] : []);
-    const dropLines = this.#ends.flatMap(([end, point]) =>
-      strokes([[point, shifted(point, 2, this.#focus.min[2] - point[2])]], {
-        colour: COLOURS[end],
-        width: 1.5,
-        opacity: 0.7,
-        showsThrough: false,
-      })
+  showMarker(marker: Marker, point: Point | null): void {
+    const place = point ? this.#map.inVoxels(point) : undefined;
+    if (String(place) === String(this.#markers[marker])) return;
+    this.#markers[marker] = place;
+    this.#updateSlice();
+    this.#viewport.redraw();
+  }
+
+  showPaths(paths: Paths): void {
+    // A frame of a large map is slow, and most updates of the panels change nothing here.
+    const { chosen, others, earlier, flight, extraLegs } = paths, key = JSON.stringify([paths, this.#ends]);
+    if (key === this.#pathsKey) return;
+    this.#pathsKey = key;
+    const map = this.#map, inVoxels = (points: readonly Point[]): Point[] => points.map((point) => map.inVoxels(point));
+    this.#path = inVoxels(chosen?.waypoints ?? []);
+    this.#pathColour = chosen && !flight ? chosen.colour : null;
+    this.#layers.setBoxes("crossed", map.cellsCrossed(chosen?.waypoints ?? []));
+    replaceShapes(
+      this.#groups.paths,
+      routeShapes({
+        chosen: chosen && { ...chosen, waypoints: this.#path },
+        others: others.map((path) => ({ ...path, waypoints: inVoxels(path.waypoints) })),
+        earlier: earlier.map(inVoxels),
+        flight: flight && { ...flight, points: inVoxels(flight.points) },
+        extraLegs: extraLegs.map(inVoxels),
+      }),
     );
-    replaceShapes(this.#groups.dropLines, dropLines);
+    replaceShapes(this.#groups.dropLines, dropLines(map, this.#pathColour ? this.#path : this.#ends));
+    this.#updateSlice();
     this.#viewport.redraw();
   }
 
-  /** Where something hides the chosen path, it is thinner and paler. */
-  showPaths({ chosen, cells, others, earlier }: Paths): void {
-    const inVoxels = (waypoints: readonly Point[]): Point[] => waypoints.map((point) => this.#map.inVoxels(point));
-    const { points, colour } = this.#path = { points: inVoxels(chosen?.waypoints ?? []), colour: chosen?.colour ?? "" };
-    this.#layers.crossed.setBoxes(cells);
-    replaceShapes(this.#groups.paths, [
-      ...strokes(earlier.map(inVoxels), { colour: COLOURS.faintInk, width: 1, opacity: 0.45, showsThrough: true }),
-      ...others.flatMap(({ waypoints, colour }) =>
-        strokes([inVoxels(waypoints)], { colour, width: 2, opacity: 0.8, showsThrough: true })
-      ),
-      ...strokes([points], { colour, width: 4.5, opacity: 1, showsThrough: false }),
-      ...strokes([points], { colour, width: 2.5, opacity: 0.6, showsThrough: true }),
-    ]);
+  /** The vehicle is drawn flat over the scene, so playback needs no frame of it. */
+  showVehicle(position: Point | null): void {
+    this.#vehicle = position && this.#map.inVoxels(position);
+    this.#annotateVehicle();
+  }
+
+  showLive(keepOuts: readonly Obstacle[], sensed: readonly Box[]): void {
+    replaceShapes(this.#groups.keepOuts, keepOuts.flatMap((obstacle) => keepOutShapes(this.#map, obstacle)));
+    this.#layers.setBoxes("sensed", this.#sensed = this.#map.toBoxes(sensed));
+    this.#sectionKey = "";
     this.#viewport.redraw();
   }
 
-  showHome(home: Point | null, takeoff: readonly Point[]): void {
-    this.#home = home && this.#map.inVoxels(home);
-    const legs = takeoff.map((point) => this.#map.inVoxels(point));
-    const stroke = { colour: COLOURS.home, width: 2.5, opacity: 0.9, showsThrough: true };
-    replaceShapes(this.#groups.takeoff, strokes([legs], stroke));
-    this.#viewport.redraw();
-  }
-
-  showKeepOuts(obstacles: readonly Obstacle[]): void {
-    replaceShapes(this.#groups.keepOuts, obstacles.flatMap((obstacle) => keepOutShapes(this.#map, obstacle)));
-    this.#viewport.redraw();
-  }
-
-  frameMap(angle: ViewAngle): void {
-    this.#viewport.frame(this.#focus, angle);
+  frameMap(name: ViewName): void {
+    const angle = this.#angleOf(name), shown = this.#shownBox(name === "side");
+    // Nothing stands in the upper corners of most maps, so the tops of the obstacles are framed in their place.
+    const points = name === "oblique" ? this.#skyline(shown) : cornersOf(shown);
+    this.#viewport.frame([...points, ...this.#path, ...this.#ends], angle);
   }
 
   framePath(): void {
-    if (this.#path.points.length > 0) this.#viewport.frame(widened(boxAround(this.#path.points), this.#map.extent));
+    if (this.#path.length > 0) this.#viewport.frame(cornersOf(widened(boxAround(this.#path), this.#map.extent)));
   }
 
+  /** What is seen at a pixel. */
   pointAt(pixel: Point2): Point | null {
-    const point = pickPoint(this.#map, this.#slice, ...this.#viewport.lineOfSight(pixel));
+    const point = this.#seenAt(pixel);
     return point && this.#map.inMetres(point);
+  }
+
+  /** The free point that a click means: `height` above what is seen, or from the side the very point, within `range`. */
+  endAt(pixel: Point2, height: number, range: readonly [number, number]): Point | null {
+    const map = this.#map, seen = this.#seenAt(pixel), [low, high] = range.map((z) => map.inVoxels([0, 0, z])[2]);
+    if (!seen) return null;
+    const point = this.#sideAxes
+      ? nearestFree(map, [seen[0], seen[1], clamp(seen[2], low + 0.5, high - 0.5)], null)
+      : endAbove(map, seen, height / map.frame.resolution, [low, high]);
+    return map.inMetres(point ?? seen);
   }
 
   /** The point of the chosen path under a pixel. The path is in the air, so `pointAt` would give what is behind it. */
   pathPointAt([x, y]: Point2): Point | null {
-    const { points } = this.#path, seen = points.map((point) => this.#viewport.project(point));
+    const points = this.#path, seen = points.map((point) => this.#viewport.project(point));
     let found: Point | null = null, least = NEAR_PATH;
     for (let i = 1; i < points.length; i++) {
       const [x0, y0] = seen[i - 1], dx = seen[i][0] - x0, dy = seen[i][1] - y0;
@@ -170,14 +165,121 @@ export class MapView {
     return found && this.#map.inMetres(found);
   }
 
-  #annotate(): void {
-    const viewport = this.#viewport, { points, colour } = this.#path;
-    byId("annotations").replaceChildren(
-      ...drawAxes(viewport, this.#map, this.#focus),
-      ...points.slice(1, -1).map((point) => drawWaypoint(viewport.project(point), colour)),
-      ...this.#home ? [drawEnd(viewport.project(this.#home), "home")] : [],
-      ...this.#ends.map(([end, point]) => drawEnd(viewport.project(point), end)),
-      ...drawScale(viewport, this.#map),
-    );
+  get #ends(): Point[] {
+    return [this.#markers.start, this.#markers.goal].filter((point) => !!point);
   }
+
+  /** The line that the section follows. */
+  get #cutLine(): readonly Point[] {
+    return [this.#path, this.#ends].find(({ length }) => length > 0) ?? [along(this.#focus.min, this.#focus.max, 0.5)];
+  }
+
+  /** Null unless the camera looks straight at a side of the map. */
+  get #sideAxes(): ViewAxes | null {
+    const eye = this.#viewport.towardsEye;
+    return [ALONG_Y, ALONG_X].find(({ depth, looks }) => -looks * eye[depth] > 1 - 1e-6) ?? null;
+  }
+
+  /** A long map lies across the screen, and rooms are seen from high enough to look over their walls. */
+  #angleOf(name: ViewName): ViewAngle {
+    const [x, y] = this.#map.extent, facing = y > 1.5 * x ? 90 : 0, isLong = Math.max(x / y, y / x) > 1.5;
+    if (name === "top") return [0, 89.999];
+    if (name === "oblique") {
+      return [facing + (isLong ? 8 : 16), this.openingSlice[1] < this.#map.frame.size[2] ? 58 : 42];
+    }
+    const { min, max } = boxAround(this.#cutLine);
+    return [max[1] - min[1] > 1.5 * (max[0] - min[0]) ? 90 : 0, 0];
+  }
+
+  #shownBox(isFromSide: boolean): Box {
+    const { min, max } = this.#focus;
+    if (isFromSide) {
+      // A low path in a tall map would be small under all that sky.
+      const [x, y, z] = this.#map.extent,
+        wanted = Math.max(1.2 * boxAround(this.#cutLine).max[2], 0.4 * Math.max(x, y));
+      return { min: [0, 0, 0], max: [x, y, Math.min(Math.ceil(wanted), z)] };
+    }
+    const top = clamp(Math.min(this.#slice[1], this.#occupied.max[2]), min[2] + 1, max[2]);
+    return { min, max: [max[0], max[1], top] };
+  }
+
+  /** The corners of a box's floor, and the tops of what stands in it. */
+  #skyline({ min, max }: Box): Point[] {
+    const points = cornersOf({ min, max: [max[0], max[1], min[2]] }), boxes = this.#map.occupiedBoxes;
+    // Some thousands of boxes outline the rest.
+    for (let at = 0; at < boxes.length; at += 6 * Math.ceil(boxes.length / 30_000)) {
+      if (boxes[at + 2] >= max[2]) continue;
+      const z = Math.min(boxes[at + 5], max[2]);
+      for (const x of [0, 3]) for (const y of [1, 4]) points.push([boxes[at + x], boxes[at + y], z]);
+    }
+    return points;
+  }
+
+  #seenAt(pixel: Point2): Point | null {
+    const [eye, far] = this.#viewport.lineOfSight(pixel), axes = this.#sideAxes;
+    if (!axes) return pointSeen(this.#map, this.#slice, eye, far);
+    const point = shifted(
+      eye,
+      axes.depth,
+      depthOfNearest(this.#cutLine, axes, eye[axes.right], eye[2]) - eye[axes.depth],
+    );
+    return [axes.right, 2].every((axis) => eye[axis] >= 0 && eye[axis] <= this.#map.extent[axis]) ? point : null;
+  }
+
+  #updateSlice(): void {
+    const map = this.#map, { start } = this.#markers, part = (start && map.partAt(start)) ?? map.largestPart;
+    // Between two paths the cut stays, so that the map does not jump at each click.
+    const following = (): Slice =>
+      this.#path.length === 0 && this.#slice[1] > 0
+        ? this.#slice
+        : sliceShowing(map, this.openingSlice, this.#path, directionOf(this.#angleOf("oblique")));
+    const slice = this.#chosenSlice ?? following();
+    if (part === this.#part && String(slice) === String(this.#slice)) return;
+    this.#layers.setSlice(this.#slice = slice, this.#part = part);
+    this.onSlice(slice);
+  }
+
+  #prepareFrame(detail: number): void {
+    const axes = this.#sideAxes, key = JSON.stringify([axes, this.#cutLine]);
+    if (axes && key !== this.#sectionKey) {
+      this.#section.cut({ ...this.#map, sensedBoxes: this.#sensed }, this.#cutLine, this.#shownBox(true).max[2], axes);
+      this.#sectionKey = key;
+    }
+    this.#section.visible = !!axes;
+    this.#layers.visible = this.#groups.dropLines.visible = !axes;
+    this.#layers.setDetail(detail);
+    fillKeepOuts(!axes);
+    scaleDashes(this.#viewport.pixelsPerVoxel);
+    byId("viewport").classList.toggle("section", !!axes);
+    byId("draft-note").hidden = !this.#layers.isPartial;
+    this.#annotate(!!axes);
+  }
+
+  #annotate(isFromSide: boolean): void {
+    const map = this.#map, viewport = this.#viewport, eye = viewport.towardsEye, colour = this.#pathColour;
+    const isSeen = (point: Point): boolean => isFromSide || !isHidden(map, this.#slice, point, eye);
+    const zones = isFromSide || !this.#layers.isShown("zones") ? [] : this.#zones;
+    byId("annotations").replaceChildren(
+      ...drawAxes(viewport, map, this.#shownBox(isFromSide)),
+      ...zones.map(({ name, top: [x, y, z] }) =>
+        drawZoneName(viewport.project([x, y, Math.min(z, this.#slice[1])]), name)
+      ),
+      ...colour
+        ? this.#path.slice(1, -1).filter(isSeen).map((point) => drawWaypoint(viewport.project(point), colour))
+        : [],
+      ...(["home", "start", "goal"] as const)
+        .flatMap((name) => this.#markers[name] ? drawEnd(viewport.project(this.#markers[name]), name) : []),
+      ...drawScale(viewport, map),
+    );
+    this.#annotateVehicle();
+  }
+
+  #annotateVehicle(): void {
+    document.querySelector("#vehicle-marker")?.remove();
+    if (this.#vehicle) byId("annotations").append(drawVehicle(this.#viewport.project(this.#vehicle)));
+  }
+}
+
+function cornersOf({ min, max }: Box): Point[] {
+  return Array.from({ length: 8 }, (_, corner) => pointOf((axis) => (corner >> axis & 1 ? max : min)[axis]));
 }

@@ -4,6 +4,7 @@ import {
   EdgesGeometry,
   ExtrudeGeometry,
   Float32BufferAttribute,
+  GreaterDepth,
   type Group,
   LineBasicMaterial,
   LineMaterial,
@@ -14,33 +15,38 @@ import {
   MeshBasicMaterial,
   type Object3D,
   PlaneGeometry,
+  ShaderMaterial,
   Shape,
   Vector2,
 } from "../../../deps/three.ts";
 import { isCircle } from "../../../geometry/outline.ts";
-import { type Box, clamp, type Point, shifted } from "../../../geometry/point.ts";
+import { type Box, clamp, type Point } from "../../../geometry/point.ts";
 import { columnOf, type Obstacle } from "../../../airspace/keep-out.ts";
+import { limitAt } from "../../../grid/height-limit.ts";
 import { COLOURS } from "../../colours.ts";
-import { ticksBetween } from "../../ticks.ts";
 import type { CellMap } from "../map/cell-map.ts";
+import { GROUND_TINT, type TintUniforms } from "./ground-tint.ts";
 
 export interface Stroke {
   readonly colour: string;
   /** In pixels. */
   readonly width: number;
   readonly opacity: number;
-  /** Whether it is drawn over whatever is in front of it. */
-  readonly showsThrough: boolean;
+  /** Draws dashes where something is in front of the line, and nothing elsewhere. */
+  readonly whereHidden?: true;
 }
 
 /** The order of drawing. A layer of boxes has ten times its rank, so these two come after the glass and before the shells. */
 const KEEP_OUTS = 12, LINES = 14;
-const ON_TOP = 100;
+
+/** The lines of the height limit along each axis, and the points along each. */
+const LIMIT_LINES = 14, LIMIT_STEPS = 200;
 
 /** Materials are cached, since there are few, and three.js would compile a disposed one's program again. */
 const materials = new Map<string, LineMaterial>();
 const KEEP_OUT_FILL = new MeshBasicMaterial({ transparent: true, opacity: 0.3, depthWrite: false });
 const KEEP_OUT_EDGE = new LineBasicMaterial({ transparent: true, depthWrite: false });
+const LIMIT_NET = new LineBasicMaterial({ transparent: true, opacity: 0.55, depthWrite: false });
 
 export function replaceShapes(group: Group, shapes: readonly Object3D[]): void {
   for (const child of group.children) (child as Mesh).geometry.dispose();
@@ -48,42 +54,70 @@ export function replaceShapes(group: Group, shapes: readonly Object3D[]): void {
   for (const shape of shapes) group.add(shape);
 }
 
-/** Polylines, in voxels. */
-export function strokes(lines: readonly (readonly Point[])[], stroke: Stroke): Object3D[] {
-  const ends = lines.flatMap((line) => line.slice(1).flatMap((point, i) => [...line[i], ...point]));
+/** Polylines, in voxels. `colours` has red, green and blue for each point of a single line. */
+export function strokes(lines: readonly (readonly Point[])[], stroke: Stroke, colours?: readonly Point[]): Object3D[] {
+  const pairs = (line: readonly Point[]): number[] => line.slice(1).flatMap((point, i) => [...line[i], ...point]);
+  const ends = lines.flatMap(pairs);
   if (ends.length === 0) return [];
-  const { colour: color, width: linewidth, opacity, showsThrough } = stroke, key = JSON.stringify(stroke);
+  const { colour: color, width: linewidth, opacity, whereHidden } = stroke, key = JSON.stringify([stroke, !!colours]);
   if (!materials.has(key)) {
-    const blending = { transparent: true, depthWrite: false, depthTest: !showsThrough };
-    materials.set(key, new LineMaterial({ color, linewidth, opacity, ...blending }));
+    const paint = { color, linewidth, opacity, vertexColors: !!colours, transparent: true, depthWrite: false };
+    const dashes = whereHidden && { depthFunc: GreaterDepth, dashed: true, dashSize: 3, gapSize: 6 };
+    materials.set(key, new LineMaterial({ ...paint, ...dashes }));
   }
-  const segments = new LineSegments2(new LineSegmentsGeometry().setPositions(ends), materials.get(key));
-  return [Object.assign(segments, { renderOrder: showsThrough ? ON_TOP : LINES })];
+  const geometry = new LineSegmentsGeometry().setPositions(ends);
+  if (colours) geometry.setColors(pairs(colours));
+  return [
+    Object.assign(new LineSegments2(geometry, materials.get(key)).computeLineDistances(), { renderOrder: LINES }),
+  ];
 }
 
-/** The edges of the map's bounds, and a grid under a box. On the map's floor the grid has a sheet, unseen from below. */
-export function ground(map: CellMap, { min, max }: Box): Object3D[] {
-  const [x, y, z] = map.extent, low = map.inMetres(min), high = map.inMetres(max);
-  const step = Math.max(high[0] - low[0], high[1] - low[1]) / 25;
-  const grid = [0, 1].flatMap((axis) =>
-    ticksBetween(low[axis], high[axis], step).flatMap((metres) => {
-      const from = shifted(min, axis, (metres - low[axis]) / map.frame.resolution);
-      return [...from, ...shifted(from, 1 - axis, max[1 - axis] - min[1 - axis])];
-    })
+/** Keeps the dashes the same size on the screen. */
+export function scaleDashes(pixelsPerVoxel: number): void {
+  for (const material of materials.values()) material.dashScale = pixelsPerVoxel;
+}
+
+/** A sheet under a box, which shows where the vehicle can fly as the terrain does. It is unseen from below. */
+export function floorSheet({ min, max }: Box, uniforms: TintUniforms): Object3D {
+  const [x, y, z] = min, width = max[0] - x, depth = max[1] - y;
+  return new Mesh(
+    new PlaneGeometry(width, depth).translate(x + width / 2, y + depth / 2, z),
+    new ShaderMaterial({
+      vertexShader: `varying vec3 spot;
+        void main() { spot = vec3(position.xy, 0.0); gl_Position = projectionMatrix * viewMatrix * vec4(position, 1.0); }`,
+      fragmentShader: `varying vec3 spot; ${GROUND_TINT}
+        void main() { gl_FragColor = vec4(tinted(vec3(0.74, 0.77, 0.82), spot, 1.0), 1.0); }`,
+      uniforms: { ...uniforms },
+      polygonOffset: true,
+      polygonOffsetFactor: 3,
+      polygonOffsetUnits: 40,
+    }),
   );
-  const corners = [[0, 0], [x, 0], [x, y], [0, y]];
-  const bounds = corners.flatMap((corner, i) => {
-    const next = corners[(i + 1) % 4];
-    return [...corner, 0, ...next, 0, ...corner, z, ...next, z, ...corner, 0, ...corner, z];
-  });
-  const lines = (ends: number[], color: string): Object3D =>
-    new LineSegments(
-      new BufferGeometry().setAttribute("position", new Float32BufferAttribute(ends, 3)),
-      new LineBasicMaterial({ color, transparent: true, opacity: 0.4, depthWrite: false }),
-    );
-  const sunk = new MeshBasicMaterial({ polygonOffset: true, polygonOffsetFactor: 3, polygonOffsetUnits: 40 });
-  const sheet = min[2] === 0 ? [new Mesh(new PlaneGeometry(x, y).translate(x / 2, y / 2, 0), sunk)] : [];
-  return [...sheet, lines(grid, "#aab4c0"), lines(bounds, "#8793a3")];
+}
+
+/** The height limit as a net over the map. It has gaps where there is no ground, and above `top`. */
+export function limitNet(map: CellMap, top: number): Object3D[] {
+  if (map.maxHeight === undefined) return [];
+  const legs: Point[][] = [];
+  for (const axis of [0, 1]) {
+    for (let line = 0; line < LIMIT_LINES; line++) {
+      const points = Array.from({ length: LIMIT_STEPS + 1 }, (_, step): Point => {
+        const shares = [(line + 0.5) / LIMIT_LINES, step / LIMIT_STEPS];
+        const x = shares[axis] * map.extent[0], y = shares[1 - axis] * map.extent[1];
+        return [x, y, limitAt(map, x, y)];
+      });
+      const isShown = ([, , z]: Point): boolean => z >= 0 && z <= top;
+      legs.push(...points.slice(1).map((point, i) => [points[i], point]).filter((leg) => leg.every(isShown)));
+    }
+  }
+  const geometry = new BufferGeometry().setAttribute("position", new Float32BufferAttribute(legs.flat(2), 3));
+  LIMIT_NET.color.set(COLOURS.limit);
+  return [Object.assign(new LineSegments(geometry, LIMIT_NET), { renderOrder: LINES })];
+}
+
+/** From the side a path may pass before or behind a keep-out, which is then only outlined. */
+export function fillKeepOuts(isFilled: boolean): void {
+  KEEP_OUT_FILL.visible = isFilled;
 }
 
 /** A keep-out's own shape, without its clearance, as far as the map's floor and top. */

@@ -11,7 +11,7 @@ import {
   WebGLRenderer,
 } from "../../../deps/three.ts";
 import type { Point2 } from "../../../geometry/outline.ts";
-import { type Box, norm, type Point, pointOf } from "../../../geometry/point.ts";
+import { norm, type Point } from "../../../geometry/point.ts";
 import { oncePerFrame } from "../dom.ts";
 import { FramePacer } from "./frame-pacer.ts";
 import { EdgeShading } from "./edge-shading.ts";
@@ -19,12 +19,18 @@ import { EdgeShading } from "./edge-shading.ts";
 /** Where the camera is, in degrees: east of south, and above the horizon. */
 export type ViewAngle = readonly [azimuth: number, elevation: number];
 
-/** Pixels left around what is framed, for the axes' labels. */
-const MARGIN = 56;
+/** Pixels left to each side of what is framed, and above and below it, for the axes' labels. */
+const MARGINS = [64, 48];
 const MAX_PIXELS_PER_VOXEL = 200;
 /** The pixel ratio of a draft frame. */
 const DRAFT_PIXEL_RATIO = 0.5;
 const ZOOM_KEYS: Readonly<Record<string, number>> = { "+": 0.8, "=": 0.8, "-": 1.25 };
+
+/** The direction from the map towards a camera. */
+export function directionOf(angle: ViewAngle): Point {
+  const [azimuth, elevation] = angle.map((degrees) => degrees * Math.PI / 180), level = Math.cos(elevation);
+  return [level * Math.sin(azimuth), -level * Math.cos(azimuth), Math.sin(elevation)];
+}
 
 /**
  * The canvas and its camera. There is no perspective, so one scale holds everywhere: the camera's zoom is in pixels per
@@ -44,7 +50,7 @@ export class Viewport {
   readonly #pacer: FramePacer;
   #isDraft = false;
   /** What was last framed, until the user moves the camera. It stays in frame when the window changes. */
-  #framed: Box | null = null;
+  #framed: readonly Point[] | null = null;
 
   constructor(readonly canvas: HTMLCanvasElement, context: WebGL2RenderingContext, extent: Point) {
     // Colours go to the screen as they are written, and so match the legend's.
@@ -99,24 +105,26 @@ export class Viewport {
     this.redraw();
   }
 
-  /** Fills the view with a box, seen from an angle or else from the present one. */
-  frame(box: Box, angle?: ViewAngle): void {
-    const camera = this.#camera, { target } = this.#controls, eye = new Vector3(...this.towardsEye);
-    if (angle) {
-      const [azimuth, elevation] = angle.map((degrees) => degrees * Math.PI / 180), level = Math.cos(elevation);
-      eye.set(level * Math.sin(azimuth), -level * Math.cos(azimuth), Math.sin(elevation));
-    }
-    target.set(...pointOf((axis) => (box.min[axis] + box.max[axis]) / 2));
-    camera.position.copy(target).addScaledVector(eye, 2 * this.#diagonal);
-    camera.lookAt(target);
-    camera.updateMatrixWorld();
-    const seen = new Box3(new Vector3(...box.min), new Vector3(...box.max)).applyMatrix4(camera.matrixWorldInverse);
+  /** Fills the view with some points, seen from an angle or else from the present one. */
+  frame(points: readonly Point[], angle?: ViewAngle): void {
+    const camera = this.#camera, { target } = this.#controls;
+    const eye = new Vector3(...angle ? directionOf(angle) : this.towardsEye);
+    const lookAt = (centre: Vector3): void => {
+      camera.position.copy(target.copy(centre)).addScaledVector(eye, 2 * this.#diagonal);
+      camera.lookAt(target);
+      camera.updateMatrixWorld();
+    };
+    lookAt(new Vector3(...points[0]));
+    const seen = new Box3().setFromPoints(
+      points.map((at) => new Vector3(...at).applyMatrix4(camera.matrixWorldInverse)),
+    );
+    lookAt(seen.getCenter(new Vector3()).applyMatrix4(camera.matrixWorld));
     const { x, y } = seen.getSize(new Vector3()),
-      [width, height] = this.size.map((side) => Math.max(side - 2 * MARGIN, side / 2));
+      [width, height] = this.size.map((side, i) => Math.max(side - 2 * MARGINS[i], side / 2));
     camera.zoom = Math.min(width / x, height / y, MAX_PIXELS_PER_VOXEL);
     camera.updateProjectionMatrix();
     this.#controls.update();
-    this.#framed = box;
+    this.#framed = points;
     this.#pacer.rest();
     this.redraw();
   }

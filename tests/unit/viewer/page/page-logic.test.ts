@@ -9,7 +9,11 @@ import { CellMap } from "../../../../src/viewer/page/map/cell-map.ts";
 import { findCeilingCut, focusOf, occupiedBounds, suggestEnds } from "../../../../src/viewer/page/map/initial-view.ts";
 import { largestFirst } from "../../../../src/viewer/page/scene/largest-first.ts";
 import { readNumbers } from "../../../../src/viewer/page/panels/numbers.ts";
-import { pickPoint } from "../../../../src/viewer/page/map/picking.ts";
+import { endAbove, pointSeen } from "../../../../src/viewer/page/map/picking.ts";
+import { sliceShowing } from "../../../../src/viewer/page/map/cutaway.ts";
+import { COLUMN, findFlyableGround } from "../../../../src/viewer/page/map/flyable-ground.ts";
+import { heightsAboveSurface } from "../../../../src/viewer/page/map/heights.ts";
+import { grow, indexOf } from "../../../helpers/voxel-oracle.ts";
 import { PAGE_WORDING } from "../../../../src/viewer/page/client/wording.ts";
 import { ticksBetween } from "../../../../src/viewer/ticks.ts";
 import { graphOf, inMetres, randomWorld, worldOfBoxes } from "../../../helpers/worlds.ts";
@@ -28,15 +32,17 @@ Deno.test("the page reads the boxes that were written", () =>
   forWorlds((world) => {
     const graph = graphOf(world), map = mapOf(graph);
     assert.deepEqual(map.frame, graph.frame);
-    for (const [name, boxes] of Object.entries(map.boxes)) assert.deepEqual(boxes, graph[name]);
+    for (const name of ["freeCells", "searchCells", "occupiedBoxes", "unknownBoxes"]) {
+      assert.deepEqual(map[name], graph[name]);
+    }
   }));
 
 Deno.test("the page shows a lean graph's search cells, and finds its main part among them", async () => {
   const blocks = [{ extents: [2, 3, 0, 4, 0, 4] }];
   const graph = await buildGraph({ bounds: { extents: [0, 9, 0, 4, 0, 4] }, blocks }, { resolution: 1, lean: true });
   const map = mapOf(graph);
-  assert.deepEqual(sixes(map.boxes.freeCells), [[0, 0, 0, 2, 4, 4], [3, 0, 0, 9, 4, 4]]);
-  assert.deepEqual([...map.isInMainPart], [0, 1]);
+  assert.deepEqual(sixes(map.freeCells), [[0, 0, 0, 2, 4, 4], [3, 0, 0, 9, 4, 4]]);
+  assert.deepEqual([...map.parts].map((part) => part === map.largestPart), [false, true]);
 });
 
 Deno.test("the cells that a leg crosses are those that hold its points", () =>
@@ -54,7 +60,7 @@ Deno.test("the cells that a leg crosses are those that hold its points", () =>
 Deno.test("the suggested ends are joined by a path", () => {
   let paths = 0;
   forWorlds((world) => {
-    const graph = graphOf(world), map = mapOf(graph), ends = suggestEnds(map, occupiedBounds(map), cutOf(map));
+    const graph = graphOf(world), map = mapOf(graph), ends = suggestEnds(map, occupiedBounds(map), cutOf(map), 2);
     if (graph.freeCells.length === 0) return assert.equal(ends, null);
     const [start, goal] = ends.map((end) => map.inMetres(end));
     assert.deepEqual(new Planner(graph).plan({ start, goal, maxK: 1, budgetMs: 60_000 }).waypoints.at(-1), goal);
@@ -88,23 +94,78 @@ Deno.test("a yard is framed whole, and a floating structure by itself", () => {
   assert.deepEqual(focusAround([15, 15, 10, 25, 25, 28]), { min: [11, 11, 6], max: [29, 29, 30] });
 });
 
-Deno.test("a click means the last free voxel before what it hits", () => {
+Deno.test("a click means a free point at a height above what it hits", () => {
   const tower = [4, 4, 0, 8, 8, 6], roof = [10, 0, 8, 20, 10, 9];
-  const map = mapOfBoxes([20, 10, 12], [tower, roof], { clearance: 1 });
-  const down = (x, y, slice = [0, 12]) => pickPoint(map, slice, [x, y, 50], [x, y, -50]);
-  assert.deepEqual(down(1.2, 1.9), [1.5, 1.5, 0.5], "the floor");
-  assert.deepEqual(down(5.2, 5.2), [5.5, 5.5, 7.5], "over the tower and its clearance");
-  assert.deepEqual(down(15.2, 5.2), [15.5, 5.5, 10.5], "over the roof");
-  assert.deepEqual(down(15.2, 5.2, [0, 8]), [15.5, 5.5, 0.5], "the roof is cut away");
-  assert.deepEqual(down(1.2, 1.9, [3, 12]), [1.5, 1.5, 3.5], "the slice's floor");
-  assert.deepEqual(down(5.2, 5.2, [0, 4]).map(Math.round), [5, 5, 4], "the tower's cut face, which is not free");
-  assert.deepEqual(pickPoint(map, [0, 12], [-9, 5.2, 2.2], [40, 5.2, 2.2]), [2.5, 5.5, 2.5], "before a wall");
-  assert.deepEqual(
-    pickPoint(map, [0, 12], [1.2, -9, 2.2], [1.2, 40, 2.2]),
-    [1.5, 4.5, 2.5],
-    "half way through open air",
-  );
-  assert.equal(down(25, 5), null);
+  const map = mapOfBoxes([20, 10, 14], [tower, roof], { clearance: 1 });
+  const click = (eye, far, { slice = [0, 14], height = 3, range = [-Infinity, Infinity] } = {}) =>
+    endAbove(map, pointSeen(map, slice, eye, far), height, range);
+  const down = (x, y, options) => click([x, y, 50], [x, y, -50], options);
+  assert.deepEqual(down(1.2, 1.9), [1.5, 1.5, 3], "the floor");
+  assert.deepEqual(down(5.2, 5.2), [5.5, 5.5, 9], "the tower");
+  assert.deepEqual(down(5.2, 5.2, { height: 0 }), [5.5, 5.5, 7.5], "no lower than the clearance");
+  assert.deepEqual(down(15.2, 5.2), [15.5, 5.5, 12], "the roof");
+  assert.deepEqual(down(15.2, 5.2, { slice: [0, 8] }), [15.5, 5.5, 3], "the roof is cut away");
+  assert.deepEqual(down(15.2, 5.2, { slice: [0, 8], height: 30 }), [15.5, 5.5, 6.5], "and is not passed");
+  assert.deepEqual(down(1.2, 1.9, { range: [5, 9] }), [1.5, 1.5, 5], "the lowest z");
+  assert.deepEqual(down(1.2, 1.9, { range: [0, 2] }), [1.5, 1.5, 2], "the highest z");
+  assert.deepEqual(down(4.2, 5.2, { slice: [0, 2] }), [2.5, 5.5, 3], "beside the tower's cut face");
+  assert.equal(pointSeen(map, [0, 14], [25, 5, 50], [25, 5, -50]), null);
+});
+
+Deno.test("any click gives a point that the planner takes", () => {
+  let clicks = 0;
+  forWorlds((world, random) => {
+    const graph = graphOf(world), map = mapOf(graph), planner = new Planner(graph), [x, y, z] = world.size;
+    for (let i = 0; i < 10 && graph.freeCells.length > 0; i++, clicks++) {
+      const [u, v] = [x * random.next(), y * random.next()];
+      const seen = pointSeen(map, [0, random.integer(1, z)], [u - 20, v - 9, 50.5], [u + 20, v + 9, -49.5]);
+      const end = map.inMetres(endAbove(map, seen, 5 * random.next(), [-Infinity, Infinity]));
+      assert.deepEqual(planner.plan({ start: end, goal: end, maxK: 1, budgetMs: 60_000 }).waypoints[0], end);
+    }
+  });
+  assert.ok(clicks > 200, `only ${clicks} clicks`);
+});
+
+Deno.test("a surface is marked flyable only under a free voxel of the slice", () => {
+  let marked = 0;
+  forWorlds((world, random) => {
+    const map = mapOf(graphOf(world)), blocked = grow(world).occupied, top = random.integer(1, world.size[2]);
+    const { texels, columns } = findFlyableGround(map, [0, top], map.largestPart), layers = [...Array(top).keys()];
+    for (let i = 0; i < texels.length / 2; i++) {
+      const [x, y] = [i % columns, Math.floor(i / columns)], at = (z) => indexOf(world, [x, y, z]);
+      const free = layers.findLast((z) => !blocked[at(z)]);
+      if (free === undefined) {
+        assert.equal(texels[2 * i], COLUMN.blocked);
+        continue;
+      }
+      const isReached = map.partAt([x + 0.5, y + 0.5, free + 0.5]) === map.largestPart;
+      const surface = layers.findLastIndex((z) => z < free && world.occupied[at(z)]) + 1;
+      assert.deepEqual([texels[2 * i], texels[2 * i + 1]], [isReached ? COLUMN.flyable : COLUMN.cutOff, surface]);
+      marked++;
+    }
+  });
+  assert.ok(marked > 500, `only ${marked} columns`);
+});
+
+Deno.test("the clearance layer is the grown obstacles, without the space above a height limit", async () => {
+  const world = { bounds: { extents: [0, 9, 0, 9, 0, 30] }, blocks: [{ extents: [0, 9, 0, 9, 0, 1] }] };
+  const graph = await buildGraph(world, { resolution: 1, clearance: 2, maxHeight: 10 });
+  assert.ok(sixes(graph.obstacleCells).some((box) => box[2] > 3), "the graph blocks the top");
+  assert.deepEqual(sixes(mapOf(graph).grownObstacles()), [[0, 0, 0, 9, 9, 3]]);
+});
+
+Deno.test("the map is cut just above a path that it would hide, and else left whole", () => {
+  const map = mapOfBoxes([20, 20, 30], [[5, 5, 0, 15, 10, 28]], { clearance: 1 }), fromSouth = [0, -0.8, 0.6];
+  const cut = (path, usual = [0, 30]) => sliceShowing(map, usual, path, fromSouth);
+  assert.deepEqual(cut([[0, 12, 3], [20, 12, 5]]), [0, 6]);
+  assert.deepEqual(cut([[0, 2, 3], [20, 2, 5]]), [0, 30]);
+  assert.deepEqual(cut([[0, 2, 3], [20, 2, 15]], [0, 10]), [0, 16], "a path that leaves the storey");
+});
+
+Deno.test("indoors, heights count from the floor and the furniture, and not from the roof", () => {
+  const map = mapOfBoxes([20, 4, 12], [[0, 0, 0, 20, 4, 1], [8, 0, 1, 12, 4, 3], [0, 0, 11, 20, 4, 12]]);
+  const { min, max, profile } = heightsAboveSurface(map, [[0, 2, 5], [20, 2, 5]]);
+  assert.deepEqual([min, max, profile.at(-1)], [2, 4, [20, 4, 4]]);
 });
 
 Deno.test("typed numbers may be pasted in any usual form, and anything else is refused in words", () => {

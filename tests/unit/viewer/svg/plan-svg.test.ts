@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { Planner } from "../../../../mod.ts";
+import { buildGraph, Planner } from "../../../../mod.ts";
 import { decompose } from "../../../../src/decomposition/decompose.ts";
+import { encodeZoneList } from "../../../../src/graph/zone-list.ts";
 import { Random } from "../../../../src/support/random.ts";
 import { drawPlanSvg } from "../../../../src/viewer/svg/plan-svg.ts";
-import { cutAlong, SHADES } from "../../../../src/viewer/svg/section.ts";
+import { cutAlong, SHADES } from "../../../../src/viewer/section.ts";
 import { grow, indexOf } from "../../../helpers/voxel-oracle.ts";
 import { graphOf, inMetres, makeWorld, randomWorld, voxelMapOf, worldOfBoxes } from "../../../helpers/worlds.ts";
 
@@ -114,6 +115,26 @@ Deno.test("space that the map never saw is marked, whether it is blocked or take
   }
 });
 
+Deno.test("a lean graph's clearance and its height limit are told apart", async () => {
+  const world = {
+    bounds: { extents: [0, 9, 0, 9, 0, 30] },
+    blocks: [{ extents: [0, 9, 0, 9, 0, 1] }, { extents: [8, 9, 8, 9, 0, 9] }],
+  };
+  const graph = await buildGraph(world, { resolution: 1, clearance: 2, maxHeight: 10, lean: true });
+  const path = [[0, 1, 5], [4, 1, 5]], section = cutAlong(graph, path, wholeOf(graph.frame), FROM_SOUTH);
+  assert.deepEqual([0, 2, 3, 11].map((z) => shadeAt(section, 1, z)), ["obstacle", "clearance", "free", "aboveLimit"]);
+  assert.match(drawPlanSvg(graph, path, []), />Flyable<.*>Clearance<.*>Above the 10 m limit</s);
+});
+
+Deno.test("a zone has its own shade, and its name stays text", () => {
+  const world = worldOfBoxes([10, 10, 4], []), used = [{ id: "a", name: "<script>&\0", boxes: 1 }];
+  const zoneList = encodeZoneList({ read: 1, used, outside: 0, exempt: [], unrestricted: 0 });
+  const graph = { ...graphOf(world), zoneList, zoneBoxes: Uint16Array.of(6, 6, 0, 8, 8, 4) },
+    path = [[0, 0, 1], [9, 0, 1]];
+  assert.equal(shadeAt(cutAlong(graph, path, wholeOf(world), FROM_ABOVE), 7, 7), "zone");
+  assert.match(drawPlanSvg(graph, path, []), />No-fly zone<.*class="zone-name".*>&#60;script&#62;&#38;\ufffd</s);
+});
+
 Deno.test("a wall thinner than a pixel still shows, and noise cannot make the file large", () => {
   const wall = worldOfBoxes([3000, 3, 1], [[1501, 0, 0, 1502, 1, 1]]);
   const section = cutAlong(graphOf(wall), [[0, 2, 0.5], [3000, 2, 0.5]], wholeOf(wall), FROM_ABOVE);
@@ -126,6 +147,7 @@ Deno.test("a wall thinner than a pixel still shows, and noise cannot make the fi
     });
   const noise = { ...graphOf(makeWorld([1, 1, 1], () => false)), occupiedBoxes: Uint16Array.from(boxes.flat()) };
   noise.frame = { ...noise.frame, size: [60_000, 60_000, 1] };
+  noise.searchCells = Uint16Array.of(0, 0, 0, ...noise.frame.size);
   const svg = drawPlanSvg(noise, [[0, 0, 0.5], [60_000, 60_000, 0.5]], []);
   assert.ok(svg.length > 100_000 && svg.length < 600_000, `${svg.length} bytes`);
 });
