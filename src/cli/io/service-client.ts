@@ -1,6 +1,6 @@
 import { MAX_BODY_BYTES } from "../../server/limits.ts";
-import { parseAddress } from "../../server/settings.ts";
-import { catching, CellpathError, type Failure, fromFailure, quote } from "../../support/errors.ts";
+import { connectTo } from "../../server/connect.ts";
+import { CellpathError, type Failure, fromFailure, quote } from "../../support/errors.ts";
 import { encodeMessagePack } from "../../support/messagepack.ts";
 
 /** A reply this late means that the service hangs. */
@@ -14,21 +14,9 @@ export class ServiceClient implements Disposable {
   readonly #http: Deno.HttpClient;
 
   constructor(listen: string, token: string | undefined) {
-    const address = catching(() => parseAddress(listen.replace(/^http:\/\/(.*?)\/?$/, "$1")), () => {
-      throw new CellpathError(
-        "invalid_request",
-        `${quote(listen)} is no service's address. Give HOST:PORT or unix:PATH.`,
-      );
-    });
+    ({ origin: this.#origin, client: this.#http } = connectTo(listen));
     this.#address = quote(listen, Infinity);
-    this.#origin = "path" in address ? "http://localhost" : `http://${address.hostname}:${address.port}`;
     this.#token = token;
-    // A direct connection, so that the token never goes through HTTP_PROXY.
-    this.#http = Deno.createHttpClient({
-      proxy: "path" in address
-        ? { transport: "unix", path: address.path }
-        : { transport: "tcp", hostname: address.hostname.replace(/^\[|\]$/g, ""), port: address.port },
-    });
   }
 
   /** @throws CellpathError with the service's own code, or `busy` if it gives no answer. */

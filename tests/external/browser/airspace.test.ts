@@ -55,7 +55,7 @@ test("a running service's scans appear by themselves, and a path that they block
     "0.5",
   );
   await using _ = { [Symbol.asyncDispose]: service.stop };
-  await using viewer = await viewGraph(null, "127.0.0.1:0", "--service", service.url);
+  await using viewer = await viewGraph(null, { flags: ["--service", service.url] });
   await using browser = await launchBrowser();
   const page = await openPage(browser, viewer.url);
   assert.equal(await page.textContent("#length"), "–", "it plans only when asked");

@@ -73,9 +73,9 @@ export async function planned(page, action, count = 1) {
 }
 
 /** Runs `cellpath view` from the bundle, in a folder that holds nothing but the graph, if there is one. */
-export async function viewGraph(graph, address = "127.0.0.1:0", ...flags) {
-  const cwd = await Deno.makeTempDir({ prefix: "cellpath-test-" }), files = graph ? ["test.cellgraph"] : [];
-  if (graph) await saveGraph(graph, `${cwd}/test.cellgraph`);
+export async function viewGraph(graph, { address = "127.0.0.1:0", name = "test.cellgraph", flags = [] } = {}) {
+  const cwd = await Deno.makeTempDir({ prefix: "cellpath-test-" }), files = graph ? [name] : [];
+  if (graph) await saveGraph(graph, `${cwd}/${name}`);
   const program = launch(["view", ...files, "--listen", address, ...flags], { command: FROM_BUNDLE, cwd });
   const said = await Promise.race([once(program.child.stdout, "data"), program.ended.then(({ stderr }) => stderr)]);
   assert.match(String(said), /^http:\/\/127\.0\.0\.1:\d+\n$/);

@@ -290,7 +290,9 @@ test("outdoors", async (t) => {
   await t.step(
     "the page does not plan on the next viewer's map, and reloaded says that it has no free space",
     async () => {
-      await using next = await viewGraph(graphOf(makeWorld([60, 40, 10], () => true)), new URL(viewer.url).host);
+      await using next = await viewGraph(graphOf(makeWorld([60, 40, 10], () => true)), {
+        address: new URL(viewer.url).host,
+      });
       assert.match(await problemAfter(page, () => press("Plan")), /started again.*Reload the page\.$/);
       assert.match(await problemAfter(page, () => page.goto(next.url)), /no free space/);
     },
