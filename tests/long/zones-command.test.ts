@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { buildGraph, saveGraph, serve } from "../../mod.ts";
+import { writeFileAtomically } from "../../src/support/files.ts";
 import { withFolder } from "../helpers/folder.ts";
 import { cellpath, launch } from "../helpers/service.ts";
 import {
@@ -127,6 +128,36 @@ Deno.test("on a map that the zones were not cut to, a service refuses paths unti
       await Deno.writeFile(older, collection());
       await send();
       assert.deepEqual((await (await fetch(`${service.url}/v1/obstacles`)).json()).obstacles, []);
+    } finally {
+      await service.stop();
+    }
+  }));
+
+Deno.test("no path over a larger map is given while it is being loaded", () =>
+  withSite(async ({ folder, graph, older }) => {
+    const small = await Deno.readFile(graph), codes = new Set();
+    const wider = { ...WORLD, bounds: { extents: [0, 200, 0, 60, 0, 30] } };
+    await saveGraph(await buildGraph(wider, { resolution: 1, georeference: PLACE }), `${folder}/large.cellgraph`);
+    const large = await Deno.readFile(`${folder}/large.cellgraph`);
+    const service = await serve(graph, { listen: "127.0.0.1:0", log: false, memoryMb: 256 });
+    const body = JSON.stringify({ start: [5, 5, 9], goal: [150, 5, 9], maxK: 1, budgetMs: 5000 });
+    let isReloading = true;
+    const keepAsking = async () => {
+      const init = { method: "POST", headers: { "content-type": "application/json" }, body };
+      while (isReloading) {
+        codes.add((await (await fetch(`${service.url}/v1/plan`, init)).json()).error?.code ?? "a path");
+      }
+    };
+    try {
+      await cellpath("zones", graph, older, "--service", service.url);
+      const clients = Array.from({ length: 4 }, keepAsking);
+      for (let i = 0; i < 15; i++) {
+        await writeFileAtomically(graph, i % 2 ? small : large);
+        await service.reload();
+      }
+      isReloading = false;
+      await Promise.all(clients);
+      assert.deepEqual([codes.has("a path"), codes.has("zones_outdated")], [false, true]);
     } finally {
       await service.stop();
     }

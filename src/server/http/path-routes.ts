@@ -18,7 +18,7 @@ import type { Answer } from "../../library/make-scheduler.ts";
 import { FramedTrajectory } from "../../trajectory/request/framed-trajectory.ts";
 import type { Trajectory } from "../../trajectory/request/trajectory.ts";
 import { FramedTrajectoryCheck } from "../../trajectory/request/validation.ts";
-import { type Admission, hasPieces } from "./admission.ts";
+import { type Admission, busy, hasPieces } from "./admission.ts";
 
 /** A stream leaves out no line that is encoded in less time than this. */
 const QUICK_LINE_MS = 1;
@@ -27,10 +27,11 @@ const QUICK_LINE_MS = 1;
 export function addPathRoutes(app: Hono<Env>, services: Services, queries: Admission): void {
   const { scans } = services, streams = new PlanStreams(() => services.obstacles.revision);
   const isCurrent = (frame: Frame): boolean => !services.isMoving() && frame.suits(services.summary());
-  const hasOutdatedZones = (): boolean => services.obstacles.hasOutdatedZones(services.summary());
+  const outdatesZones = (map: PlacedMap | null): boolean => !!map && services.obstacles.hasOutdatedZones(map);
   const refuseIfIncomplete = (): void => {
     scans.refuseIfLost();
-    if (hasOutdatedZones()) throw new CellpathError("zones_outdated", ZONES_OUTDATED);
+    if (outdatesZones(services.summary())) throw new CellpathError("zones_outdated", ZONES_OUTDATED);
+    if (outdatesZones(services.expected())) busy("A graph that the zones may not cover is being loaded.");
   };
   /** Waits for the planner's work on points that were converted for one graph, which may since have gone. */
   const onEarth = async <Value>(frame: Frame, work: Promise<Value>): Promise<Value> => {
@@ -49,7 +50,9 @@ export function addPathRoutes(app: Hono<Env>, services: Services, queries: Admis
     onAnswer?: (answer: Result) => void,
   ): Ticket<Result> => {
     refuseIfIncomplete();
-    const isVoid = (): boolean => scans.isLost || hasOutdatedZones() || (frame.name !== "map" && !isCurrent(frame));
+    const isVoid = (): boolean =>
+      scans.isLost || [services.summary(), services.expected()].some(outdatesZones) ||
+      (frame.name !== "map" && !isCurrent(frame));
     const tell = onAnswer && ((answer: Answer): void => isVoid() ? undefined : onAnswer(answer as Result));
     const { signal } = context.req.raw,
       { result, cancel } = plannerOf(services).plan(query, context.get("arrival"), tell);

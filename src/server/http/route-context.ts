@@ -17,6 +17,8 @@ export interface Services {
   readonly summary: () => GraphSummary;
   /** Whether a graph with another georeference is taking the place of the one that `summary` describes. */
   readonly isMoving: () => boolean;
+  /** The graph that a reload is trying, from which the planner may already answer. */
+  readonly expected: () => GraphSummary | null;
   /** Why the longest bodies are refused, if the memory budget has no room for them. */
   readonly largeBodyRefusal: () => string | undefined;
   /** The same for scans. */

@@ -106,6 +106,8 @@ export interface Event {
 /** From the supervisor to the gateway. */
 export type GatewayOrder =
   | { kind: "attach"; port: MessagePort; signals: Int32Array }
+  /** This graph is about to be tried, so the planner may answer from it before the next `describe`. */
+  | { kind: "expect"; summary: GraphSummary }
   /** A graph with another georeference is about to be tried. The next `describe` says which graph is in service. */
   | { kind: "move"; summary: GraphSummary }
   | { kind: "describe"; summary: GraphSummary; largeBodyRefusal: string | undefined; scanRefusal: string | undefined }
@@ -119,7 +121,7 @@ export type GatewayReport =
   | { kind: "listening"; url: string }
   | { kind: "failed"; failure: Failure }
   | { kind: "moving"; sealed: Set<ShapeChange> }
-  | { kind: "attached" | "described" | "stuck" | "stopped" };
+  | { kind: "attached" | "expecting" | "described" | "stuck" | "stopped" };
 
 /** From the gateway to the planner. Times are on the gateway's clock, which `sentAt` relates to the planner's. */
 export type PlannerOrder =

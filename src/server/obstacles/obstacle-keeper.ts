@@ -91,10 +91,10 @@ export class ObstacleKeeper {
     return Math.max(this.#obstacles.revision, this.#heardRevision);
   }
 
-  /** Whether the zones were cut to a map that does not cover this one. */
-  hasOutdatedZones({ bounds }: PlacedMap): boolean {
+  /** Whether the zones were cut to a map that does not cover this one, or may not because they have yet to move to it. */
+  hasOutdatedZones({ bounds, georeference }: PlacedMap): boolean {
     const extent = this.#obstacles.shapeOf(ZONE_EXTENT_ID);
-    return !!extent && !coversMap(extent, bounds);
+    return !!extent && !(isSamePlace(this.#georeference, georeference) && coversMap(extent, bounds));
   }
 
   list(): ObstacleList {

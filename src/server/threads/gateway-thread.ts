@@ -53,6 +53,8 @@ class Gateway {
   #largeBodyRefusal: string | undefined;
   #scanRefusal: string | undefined;
   #isMoving = false;
+  /** The graph that a reload is trying. */
+  #expected: GraphSummary | null = null;
   #move: Move | null = null;
   /** Programs read the address from the log's first line, so events wait for it. Null once it is written. */
   #earlyEvents: Event[] | null = [];
@@ -76,6 +78,7 @@ class Gateway {
     if (order.kind === "attach") this.#attach(order);
     else if (order.kind === "detach") this.#detach();
     else if (order.kind === "describe") this.#describe(order);
+    else if (order.kind === "expect") this.#expect(order.summary);
     else if (order.kind === "move") this.#beginMove(order.summary);
     else if (order.kind === "listen") this.#listen(order.freePoint);
     else if (order.kind === "stop") this.#stop();
@@ -111,6 +114,11 @@ class Gateway {
     }
   }
 
+  #expect(summary: GraphSummary): void {
+    this.#expected = summary;
+    report({ kind: "expecting" });
+  }
+
   async #beginMove(summary: GraphSummary): Promise<void> {
     this.#isMoving = true;
     try {
@@ -125,6 +133,7 @@ class Gateway {
     this.#move?.end(!isSamePlace(summary.georeference, this.#summary.georeference));
     this.#move = null;
     this.#isMoving = false;
+    this.#expected = null;
     this.#summary = summary;
     this.#largeBodyRefusal = largeBodyRefusal;
     this.#scanRefusal = scanRefusal;
@@ -151,6 +160,7 @@ class Gateway {
       planner: () => this.#planner,
       summary: () => this.#summary,
       isMoving: () => this.#isMoving,
+      expected: () => this.#expected,
       largeBodyRefusal: () => this.#largeBodyRefusal,
       scanRefusal: () => this.#scanRefusal,
       obstacles: this.#obstacles,

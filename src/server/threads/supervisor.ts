@@ -101,6 +101,9 @@ export class Supervisor {
         trimHeap();
         next = await ServedGraph.load(this.#file, memoryMb, { served: this.#served, borrowMemory });
         this.#refuseIfStopping();
+        this.#gateway.send({ kind: "expect", summary: next.summary });
+        await this.#gateway.waitFor(({ kind }) => kind === "expecting");
+        this.#refuseIfStopping();
         const isMoving = !isSamePlace(next.summary.georeference, this.#served.summary.georeference);
         this.#sendGraph(next, isMoving ? await this.#moveObstaclesTo(next) : undefined);
         const failure = await graphTried(thread).catch(toFailure);
