@@ -229,8 +229,11 @@ export class TrajectorySearch {
     const { goal } = this.#query;
     if (!kept || kept.via.length > 0 || distance(kept.from, goal) > distance(end, goal) + SAME_STATE) return false;
     const lead = [...wayOut, ...kept.recovery], overLimits = yield* findOverLimits(this.#conditions.limits, lead);
-    const spans = lead.concat(kept.head!), shortfall = yield* this.#host.shortfallOf(spans.slice(wayOut.length));
-    this.#host.offer({ spans, escapeSpans: wayOut.length, escape, partial, overLimits, shortfall });
+    const spans = lead.concat(kept.head!),
+      candidate = { spans, escapeSpans: wayOut.length, escape, partial, overLimits };
+    // It is a safe answer, which must not wait for its room to be measured.
+    if (this.#host.margin > 0) this.#host.offer({ ...candidate, shortfall: Infinity });
+    this.#host.offer({ ...candidate, shortfall: yield* this.#host.shortfallOf(spans.slice(wayOut.length)) });
     return true;
   }
 

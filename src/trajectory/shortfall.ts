@@ -8,9 +8,13 @@ import type { Constraints } from "../planning/search/constraints.ts";
 import type { Sliced } from "../support/sliced.ts";
 import { type Piece, valueAt } from "./bezier.ts";
 import { NARROW_SHARE } from "./optimise/margin-planes.ts";
+import { isStraight } from "./proof/space-proof.ts";
 
 /** Chords stand in for the curve, and cut its bends a little. */
 const CHORDS_PER_PIECE = 3, ROOMY_CHORD = 0.87;
+
+/** In voxels. A piece that bends less than this is one chord. */
+const STRAIGHT = 1e-6;
 
 /** How badly a trajectory lacks a margin in voxels, in the measure of a path's `shortfall`. */
 export function* shortfallOfCurve(
@@ -22,9 +26,8 @@ export function* shortfallOfCurve(
   const inVoxels = (point: Point): Point => toVoxels(constraints.space.frame, point);
   const path = [inVoxels(pieces[0].points[0])];
   for (const piece of pieces) {
-    for (let i = 1; i <= CHORDS_PER_PIECE; i++) {
-      path.push(inVoxels(valueAt(piece, piece.duration * i / CHORDS_PER_PIECE)));
-    }
+    const chords = isStraight(piece.points.map(inVoxels), STRAIGHT) ? 1 : CHORDS_PER_PIECE;
+    for (let i = 1; i <= chords; i++) path.push(inVoxels(valueAt(piece, piece.duration * i / chords)));
     yield;
   }
   const legs = new Legs(

@@ -198,6 +198,14 @@ Deno.test("a margin that there is no time for does not leave a trajectory stoppi
   }
 });
 
+Deno.test("a margin does not delay the first answer to a join", async () => {
+  let now = 0;
+  const planner = await plannerFor(ZIGZAG, {}, () => now += 0.05), request = { goal: [19, 7, 1], ...VEHICLE };
+  const join = { pieces: planner.trajectory({ ...request, start: [1, 7, 1] }).pieces, time: 0.5 };
+  const [plain, wide] = [0, 0.5].map((margin) => planner.trajectory({ ...request, join, margin, budgetMs: 20 }));
+  assertNear(wide.stats.firstMs, plain.stats.firstMs, 0.2);
+});
+
 Deno.test("a margin that is negative, or given with one of the paper's methods, is refused", () => {
   assert.throws(() => corner.plan({ ...ROUND, margin: -1 }), /margin must be/);
   assert.throws(
