@@ -9,7 +9,7 @@ Deno.test("the library exports just these names", async () => {
   const types =
     "Box BoxWorld BuildOptions CellGraph CityOptions ErrorCode Georeference GraphCheck GraphSummary MapLayer Plan " +
     "PlanRequest PlannerOptions Point ServeOptions Service Stop ErrorDetails Feasibility FrameChoice Obstacle ObstacleEdit ObstacleList Point2 Polygon Validation " +
-    "ExportedMission MissionRequest RepairedMission RepairOptions " +
+    "ExportedMission MissionRequest RepairedMission RepairOptions ScanRequest SensedList " +
     "Piece Sample Trajectory TrajectoryRequest TrajectoryValidation VehicleLimits";
   assert.deepEqual(Object.keys(library).sort(), values.split(" "));
   const lists = (await Deno.readTextFile(`${ROOT}mod.ts`)).matchAll(/^export (?:type )?\{([^}]*)\}/gm);

@@ -36,7 +36,8 @@ Deno.test("a path that does not fit alone is refused, and the others are answere
 });
 
 Deno.test("streams are refused while others leave too much unread, and no longer", async () => {
-  const streams = new PlanStreams(), long = { waypoints: Array(30_000).fill([1.125, 2.125, 3.125]), stop: "time" };
+  const streams = new PlanStreams(() => 0),
+    long = { waypoints: Array(30_000).fill([1.125, 2.125, 3.125]), stop: "time" };
   const answer = () =>
     streams.answer(() => ({ result: Promise.resolve(long), cancel() {} }), new AbortController().signal);
   const [first, second] = [await answer(), await answer()];
