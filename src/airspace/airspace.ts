@@ -136,6 +136,11 @@ export class Airspace {
     return recutting && this.#commit(recutting, this.#keepOuts, revision);
   }
 
+  /** The work of a change that leaves every cell as it is, but voids the answers that were checked before it. */
+  *raiseRevision(): Sliced<void> {
+    yield void this.revision++;
+  }
+
   /** Takes over what another airspace has sensed, before this one is in use. Says whether it could. */
   *inheritSensed(old: Airspace): Sliced<boolean> {
     try {

@@ -4,7 +4,7 @@ import { toVoxels } from "../geometry/grid-frame.ts";
 import { distance, pathLength, type Point } from "../geometry/point.ts";
 import { MAX_WAYPOINTS } from "../geometry/schemas.ts";
 import { roundingOf } from "../grid/clearance.ts";
-import { touchesKeepOut } from "../planning/endpoints/escape.ts";
+import { isStillOpen } from "../planning/endpoints/escape.ts";
 import { BYTES_PER_TURN, type Elapsed, type Job, roundMs } from "../planning/job.ts";
 import { PlanJob, switchMarginOf } from "../planning/plan-job.ts";
 import { splitPreviousPath } from "../planning/refine/previous-path.ts";
@@ -154,7 +154,7 @@ export class MarginJob implements Job {
     this.stop = null;
     if (!this.#shortest.best) this.#widenedCost = Infinity, this.#round = this.#candidates = 0;
     if (!kept) return;
-    const isShut = escape && touchesKeepOut(this.#airspace, toVoxels(live.frame, escape.from), kept.parts[0][0]);
+    const isShut = escape && !isStillOpen(this.#airspace, escape.from, escape.to);
     if (!isShut && !(yield* checkPath(live, kept.waypoints))) return void (this.#revision = revision);
     this.#kept = null;
     this.#adoptShortest();

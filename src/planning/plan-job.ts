@@ -1,7 +1,7 @@
 import { type GridFrame, toVoxels } from "../geometry/grid-frame.ts";
 import { distance, pathLength, type Point } from "../geometry/point.ts";
 import { runToEnd, type Sliced } from "../support/sliced.ts";
-import { touchesKeepOut } from "./endpoints/escape.ts";
+import { isStillOpen } from "./endpoints/escape.ts";
 import { splitPreviousPath } from "./refine/previous-path.ts";
 import { type Itinerary, planVisits } from "./endpoints/itinerary.ts";
 import { BYTES_PER_TURN, type Elapsed, type Job, noSafePath, roundMs } from "./job.ts";
@@ -153,8 +153,8 @@ export class PlanJob implements Job {
   *recheck(): Sliced<void> {
     const found = this.#found, { live, revision } = this.#airspace;
     if (!found) return;
-    const [start, exit] = [this.#query.start, found.waypoints[0]].map((point) => toVoxels(live.frame, point));
-    if ((found.escapes && touchesKeepOut(this.#airspace, start, exit)) || (yield* checkPath(live, found.waypoints))) {
+    const isShut = found.escapes && !isStillOpen(this.#airspace, this.#query.start, found.waypoints[0]);
+    if (isShut || (yield* checkPath(live, found.waypoints))) {
       this.#found = this.stop = null;
       this.#earlier = [];
     } else this.#revision = revision;

@@ -298,12 +298,19 @@ export class Scheduler<Result> {
     queue.run(() => this.#clock() < began + TURN_MS && (this.#ready === null || this.#ready === wasReady));
   }
 
+  /** An escape or a mission's climb passes through the clearance, where a new return can block it and change no cell. */
+  get #mayFlyOutsideCells(): boolean {
+    return this.#operations.checkWaitMs > 0 || this.#tasks.some(({ query }) => query.snapRadius);
+  }
+
   *#examine<Value>(work: (airspace: Airspace) => Sliced<Value>): Sliced<Value> {
     return yield* work(this.#airspace);
   }
 
   *#change(prepare: PrepareChange, mostWaitMs: number): Sliced<void> {
-    const commit = yield* prepare(this.#airspace);
+    const airspace = this.#airspace, { additions } = airspace.sensed;
+    let commit = yield* prepare(airspace);
+    if (airspace.sensed.additions > additions && this.#mayFlyOutsideCells) commit ??= airspace.raiseRevision();
     if (!commit) return;
     // Its next turn comes once it has nothing to wait for.
     this.#ready = { since: this.#clock(), mostWaitMs, pauseMs: this.#lastPauseMs };

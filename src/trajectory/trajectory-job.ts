@@ -1,6 +1,5 @@
-import { toVoxels } from "../geometry/grid-frame.ts";
 import { distance, type Point } from "../geometry/point.ts";
-import { touchesKeepOut } from "../planning/endpoints/escape.ts";
+import { isStillOpen } from "../planning/endpoints/escape.ts";
 import { type Elapsed, type Job, noSafePath, roundMs } from "../planning/job.ts";
 import type { Airspace } from "../airspace/airspace.ts";
 import { WITHOUT_PLANE_BOUND } from "../planning/search/tuning.ts";
@@ -131,9 +130,7 @@ export class TrajectoryJob implements Job<PackedTrajectory>, Host {
 
   *isClear({ spans, escape, escapeSpans }: Candidate): Sliced<boolean> {
     const { live } = this.#airspace;
-    if (escape && touchesKeepOut(this.#airspace, toVoxels(live.frame, escape.from), toVoxels(live.frame, escape.to))) {
-      return false;
-    }
+    if (escape && !isStillOpen(this.#airspace, escape.from, escape.to)) return false;
     const end = escape?.to ?? this.#query.start;
     const rest = spans.length > escapeSpans ? spans.slice(escapeSpans) : [hover(end, this.#dynamics)];
     return (yield* proveClear(new Constraints(live), rest)) === null;

@@ -56,6 +56,8 @@ export class SensedSpace {
   readonly blocks: Blocks;
   /** In voxels: the first scan's sensor, and its least range. */
   firstBlindSpot: { readonly centre: Point; readonly radius: number } | null = null;
+  /** It rises whenever a voxel becomes occupied. */
+  additions = 0;
   readonly #built: BuiltSpace;
   readonly #graph: OnboardGraph;
   readonly #map: Boxes;
@@ -69,6 +71,8 @@ export class SensedSpace {
   /** The blocks beyond the near field, with the furthest last. It is made when it is first needed. */
   #far: Block[] | null = null;
   #forgotten = 0;
+  /** Has taken this space's voxels over, and answers for them while jobs still run here. */
+  #heir: SensedSpace | null = null;
   /** How far rays are walked. It shrinks if memory is short, so that the nearest space is always cleared. */
   #walk = Infinity;
 
@@ -107,6 +111,7 @@ export class SensedSpace {
 
   /** Like `BoxIndex.some`, for the occupied voxels inside the map. The box is only good during the call. */
   some(region: Region, visit: (box: Boxes) => boolean | void = () => true): boolean {
+    if (this.#heir) return this.#heir.some(region, visit);
     return !this.isEmpty &&
       someVoxels(this.#map, (x, y, z) => this.blocks.find(x, y, z)?.occupied ?? null, region, visit);
   }
@@ -118,7 +123,7 @@ export class SensedSpace {
 
   /** Whether every voxel of the map that the region meets was seen to be empty. */
   isSeen(region: Region): boolean {
-    return !someVoxels(this.#map, this.#clearIn("seen"), region, () => true);
+    return this.#heir?.isSeen(region) ?? !someVoxels(this.#map, this.#clearIn("seen"), region, () => true);
   }
 
   /** Whether a voxel of the map is occupied or within the clearance of one that is. */
@@ -206,6 +211,8 @@ export class SensedSpace {
     }
     this.#moveTo(other.#sensor, other.#near);
     other.clear();
+    other.#heir = this;
+    other.firstBlindSpot = this.firstBlindSpot;
     yield* this.regrow();
     return true;
   }
@@ -302,6 +309,7 @@ export class SensedSpace {
     const bounds = boundsOf(changed);
     if (!bounds) return sign > 0 ? this.blocks.drop(block, "hit") : undefined;
     for (let row = 0; row < BLOCK_ROWS; row++) if (changed[row] !== 0) block.voxels += sign * countBits(changed[row]);
+    if (sign > 0) this.additions++;
     this.#markStale(block, bounds, sign < 0);
   }
 

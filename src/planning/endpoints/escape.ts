@@ -1,6 +1,6 @@
 // The leg from a blocked start to free space. Everything is in voxels.
 import type { Boxes } from "../../geometry/boxes.ts";
-import { toMetres } from "../../geometry/grid-frame.ts";
+import { toMetres, toVoxels } from "../../geometry/grid-frame.ts";
 import { along, clamp, distance, type Point, pointOf } from "../../geometry/point.ts";
 import { BallRegion, BoxRegion, type Region, SegmentRegion } from "../../geometry/regions.ts";
 import { verticalClearanceOf } from "../../grid/clearance.ts";
@@ -78,6 +78,19 @@ export function* findWayOut(
   }
 }
 
+/** Whether a way out that was found before a change of the airspace is still open. Its ends are in metres. */
+export function isStillOpen(airspace: Airspace, start: Point, exit: Point): boolean {
+  const [from, to] = [start, exit].map((point) => toVoxels(airspace.graph.frame, point));
+  const ground = groundOver(airspace, from);
+  // Unknown space narrows the margin that a leg must keep, so it may have been found by either rule.
+  return [false, true].some((mayCrossUnknown) => {
+    const blockers = blockersOf(airspace, mayCrossUnknown);
+    return ground === null
+      ? isClearLeg(blockers, from, to, marginAt(blockers, from))
+      : liftsOff(blockers, from, ground, to);
+  });
+}
+
 /** Whether a leg keeps a share of the clearance from the ungrown obstacles and unknown space, and touches no keep-out. */
 export function isClearLeg(blockers: Blockers, from: Point, to: Point, share = 0): boolean {
   return !meetsSolid(blockers, widened(blockers, innerPart(from, to), share)) && !touchesKeepOut(blockers, from, to);
@@ -87,7 +100,7 @@ export function crossesUnknown(solids: Solids, from: Point, to: Point): boolean 
   return someUnknown(solids, innerPart(from, to));
 }
 
-export function touchesKeepOut(blockers: Blockers, from: Point, to: Point): boolean {
+function touchesKeepOut(blockers: Blockers, from: Point, to: Point): boolean {
   // The last point counts here, since a flat keep-out is a wall that free space may begin right behind.
   const [a, b] = [justAfter(from, to), to].map((point) => toMetres(blockers.graph.frame, point));
   return keepOutTouching(blockers, a, b) !== undefined;

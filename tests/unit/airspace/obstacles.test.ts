@@ -64,7 +64,11 @@ Deno.test("validation agrees with the voxels, and names the first place that fai
   const planner = plannerOf(FIELD);
   planner.updateObstacles({ set: [box("wall", [20, 0, 0], [21, 20, 10])] });
   const { point, ...rest } = planner.validate([[1, 1, 1], [10, 10, 5], [30, 10, 5]]);
-  assert.deepEqual([rest, point.map((at) => +at.toFixed(5))], [{ valid: false, segment: 1, keepOut: "wall" }, [20, 10, 5]]);
+  assert.deepEqual([rest, point.map((at) => +at.toFixed(5))], [{ valid: false, segment: 1, keepOut: "wall" }, [
+    20,
+    10,
+    5,
+  ]]);
   assert.deepEqual(planner.validate([[1, 1, 1]]), { valid: true });
   assert.equal(planner.validate([[1, 1, 1], [1, 1, 1e9]]).valid, false);
   assert.ok(blocked > 150, `only ${blocked} blocked paths`);
