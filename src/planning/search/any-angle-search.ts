@@ -45,6 +45,9 @@ const LONGEST_LEG = 128;
 /** In voxels. A cell with no longer side gains too little from a second offer that turns back toward its anchor. */
 const SMALL_SIDE = 8;
 
+/** Above this heuristic weight a cell gets one offer from each anchor. Those by its other portals gain too little. */
+const GREEDY = 1.1;
+
 /**
  * Lazy Theta* (Nash, Koenig and Tovey, 2010) over cells instead of voxels. A node is a point where a cell is entered,
  * chosen on the portal as the best between the leg's anchor and the goal. The line of sight to the anchor is assumed
@@ -91,9 +94,16 @@ export class AnyAngleSearch {
     return this.#guide.fromPoint(start.cells[0], ...start.point) / constraints.cost(start.point, goal.point) || 0;
   }
 
-  /** Whether the guide serves a search from the goal better than one from the start. It ends any search. */
+  /**
+   * Whether a search from the goal is likely to be quicker than one from the start. It ends any search.
+   *
+   * With no guide, the better end is the one that the straight line leaves by the nearer obstacle. A search soon gets
+   * out of a room or a yard, but floods all round one before it finds the way in.
+   */
   isBetterBackward(start: End, goal: End): boolean {
-    return this.winding(start, goal) > WINDING && !this.#guide.leadsToGoal(start.cells[0]);
+    if (this.winding(start, goal) > WINDING) return !this.#guide.leadsToGoal(start.cells[0]);
+    const clearShare = (from: End, to: End): number => this.#walker.aim(from.point, to.point).clearShare(from.cells[0]);
+    return clearShare(goal, start) < clearShare(start, goal);
   }
 
   /** A goal with no cells makes it a flood, which fails once it has seen all. */
@@ -212,16 +222,16 @@ export class AnyAngleSearch {
 
   /** Offers each neighbour a leg from this node's own anchor. */
   #expand(node: number): void {
-    const pool = this.#pool, { entries, states, open } = pool, crossing = this.#crossing;
+    const pool = this.#pool, { entries, anchors, states, open } = pool, crossing = this.#crossing;
     const { constraints } = this.#walker,
       { isSlab, climb } = constraints,
       { cells, lists, neighbours } = constraints.space;
-    const cell = pool.cellOf[node], anchor = pool.anchors[node], parentCell = pool.cellOf[pool.parents[node]];
+    const cell = pool.cellOf[node], anchor = anchors[node], parentCell = pool.cellOf[pool.parents[node]];
     const hasOneEntry = this.#entryTolerance === Infinity, anchorCost = pool.costOf(anchor);
     const guide = this.#usesGuide ? this.#guide : null, built = guide ? constraints.space.builtCellOf(cell) : cell;
     const goalX = this.#goal[0], goalY = this.#goal[1], goalZ = this.#goal[2];
     const fromHere = guide ? guide.fromCell(built) : 0, tube = this.#keepsToTube ? this.#tube : null;
-    const skipsBack = this.#goalCells.length > 0;
+    const skipsBack = this.#goalCells.length > 0, isGreedy = this.#heuristicWeight > GREEDY;
     crossing.startAt(entries, ENTRY_STRIDE * anchor);
     for (let face = 0; face < 6; face++) {
       const ahead = cells[6 * cell + face] - entries[ENTRY_STRIDE * anchor + (face < 3 ? face : face - 3)];
@@ -232,7 +242,7 @@ export class AnyAngleSearch {
         if (next === parentCell) continue;
         let known = pool.find(next);
         if (known === NO_NODE ? isSlab && !constraints.allows(next) : hasOneEntry && states[known] === CLOSED) continue;
-        if (turnsBack && known !== NO_NODE && isSmall(cells, next)) continue;
+        if (known !== NO_NODE && (isGreedy && anchors[known] === anchor || turnsBack && isSmall(cells, next))) continue;
         let position = 0, beyondAim = 0;
         if (tube) {
           position = known === NO_NODE ? tube.locate(cells, next, tube.positionOf(node)) : tube.positionOf(known);

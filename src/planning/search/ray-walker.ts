@@ -114,6 +114,11 @@ export class RayWalker {
     return steps > maxSteps ? BLOCKED : cell;
   }
 
+  /** The share of the ray that lies before its first obstacle, from `cell`, which holds its first point. */
+  clearShare(cell: number): number {
+    return this.walk(cell, ANY_CELL, null) === BLOCKED ? this.#spotShare : 1;
+  }
+
   /** The unusual case: the ray leaves `cell` by the border of a portal, or ends, or is blocked. */
   #leaveByBorder(cell: number, face: number, target: number, trail: number[] | null): number {
     for (let axis = 0; axis < 3; axis++) this.#spot[axis] = this.#coordinateAt(this.#spotShare, axis);

@@ -6,7 +6,7 @@ import { Random } from "../../../../src/support/random.ts";
 import { runToEnd } from "../../../../src/support/sliced.ts";
 import { airspaceOf, jobOf, plan, workspaceIn } from "../../../helpers/plan-jobs.ts";
 import { findViolation } from "../../../helpers/voxel-oracle.ts";
-import { graphOf, makeWorld } from "../../../helpers/worlds.ts";
+import { graphOf, makeWorld, worldOfBoxes } from "../../../helpers/worlds.ts";
 
 const SIZE = [60, 60, 3];
 
@@ -105,4 +105,10 @@ Deno.test("a search goes toward a landmark rather than away from it", () => {
     false,
     true,
   ]);
+});
+
+Deno.test("with no guide, a search starts from the end that is nearer to the obstacle between them", () => {
+  const { search, constraints } = workspaceIn(airspaceOf(graphOf(worldOfBoxes([40, 20, 2], [[30, 4, 0, 31, 16, 2]]))));
+  const [far, near] = [[2, 10, 1], [34, 10, 1]].map((point) => ({ point, cells: constraints.cellsAt(point) }));
+  assert.deepEqual([search.isBetterBackward(far, near), search.isBetterBackward(near, far)], [true, false]);
 });
