@@ -25,7 +25,7 @@ let isEveryStepTaken = import.meta.url === undefined;
  */
 export function tuneProcess(): void {
   const libc = isGranted({ name: "ffi" }) ? openCLibrary() : null;
-  if (libc && isEveryStepTaken && !hasSmallHeaps()) restartWithSmallHeaps(libc);
+  if (libc && !hasSmallHeaps()) restartWithSmallHeaps(libc);
   if (!mayDoAnything()) Deno.permissions.revokeSync({ name: "ffi" });
   const codePages = libc ? findCodePages(libc) : [];
   isEveryStepTaken &&= codePages.length > 0 && hasSmallHeaps();
@@ -65,7 +65,7 @@ function restartWithSmallHeaps(libc: CLibrary): void {
   if (!mayDoAnything()) return;
   const [name, ...args] = readOwnFile(libc, "cmdline").split("\0").slice(0, -1);
   if (name === undefined) return;
-  // The cache is a database, and the bundle gains nothing from it.
+  // The cache is a database, which takes more memory than it saves time.
   if (args[0] === "run" && !args.includes(NO_CODE_CACHE)) args.splice(1, 0, NO_CODE_CACHE);
   // The program's path and then its arguments, each ended by a zero, and a list of the arguments' addresses.
   const text = new TextEncoder().encode([Deno.execPath(), name, ...args, ""].join("\0"));
