@@ -99,6 +99,7 @@ export class Workbench {
     const isSafe = await isStillSafe(path.waypoints);
     this.#checked = path;
     if (!isSafe && path === this.#runs.finalPath) this.#retireUnsafe();
+    this.#update();
   }
 
   #retireUnsafe(): void {
@@ -125,7 +126,7 @@ export class Workbench {
     this.#timed = settled;
     this.#view?.showPaths(this.#paths());
     this.#view?.showMarker("home", this.#mission.home);
-    this.#results.show(runs, this.#flightRun);
+    this.#results.show(runs, this.#flightRun, !!settled && settled.revision < this.#live.revision);
     this.#mission.update();
     this.#keepOuts.suggestOn(runs.path?.waypoints);
     field("stop").disabled = !runs.isBusy;

@@ -94,7 +94,7 @@ ul:empty { display: none }
   border-radius: 4px }
 #problem p { flex: 1 1 320px; overflow-wrap: anywhere }
 
-#results { grid-area: results; display: grid; grid: 150px / 280px auto minmax(0, 1fr); gap: 8px 14px; padding: 10px 14px;
+#results { grid-area: results; display: grid; grid: auto-flow 150px / 280px auto minmax(0, 1fr); gap: 8px 14px; padding: 10px 14px;
   border-top: var(--line) }
 #status { margin-top: 8px; font-size: 12px; color: var(--faint) }
 dl { display: grid; grid-template-columns: 2fr 3fr; gap: 8px 10px }
@@ -108,9 +108,12 @@ dd { font-size: 19px; font-weight: 600; white-space: nowrap }
 #trajectory-pane .row { grid-column: 1 / -1 }
 #play { width: 62px }
 #state { flex: 0 1 310px; overflow: hidden; text-align: right; white-space: nowrap }
-#methods-pane { grid-template-columns: 136px minmax(0, 1fr) auto }
-#methods-pane .settings { display: grid; align-content: start; gap: 6px }
-.table { overflow: auto; max-width: 36vw }
+#results:has(#methods-pane:not([hidden])) { grid-auto-rows: 190px }
+#methods-pane { grid: auto minmax(0, 1fr) / minmax(0, 1fr) auto; row-gap: 8px }
+#methods-pane .settings { grid-column: 1 / -1; display: flex; flex-wrap: wrap; gap: 6px 14px }
+.settings .field { flex: none; display: flex; align-items: center; gap: 6px }
+.settings .field > * { width: auto; max-width: 140px }
+.table { overflow: auto; max-width: 38vw }
 thead { position: sticky; top: 0; background: #fff }
 table { width: 100%; border-collapse: collapse; font-size: 12px }
 th, td { padding: 3px 0 3px 10px; text-align: right; white-space: nowrap; border-bottom: var(--line) }
@@ -119,7 +122,7 @@ td label { display: flex; align-items: center; gap: 6px }
 td[colspan] { text-align: left; white-space: normal; color: var(--faint) }
 
 @media (max-width: 1200px) {
-  #results { grid: auto 140px / auto minmax(0, 1fr) }
+  #results { grid: auto / auto minmax(0, 1fr); grid-auto-rows: 140px }
   #summary { grid-column: 1 / -1 }
   dl { grid-template-columns: repeat(auto-fit, minmax(140px, 1fr)) }
   #status { margin-top: 2px }
@@ -129,7 +132,7 @@ td[colspan] { text-align: left; white-space: normal; color: var(--faint) }
   body { height: auto; grid: "head" "map" max(56vh, 280px) "controls" "results" / minmax(0, 1fr) }
   #viewport { border-bottom: var(--line) }
   #controls { border: 0 }
-  #results { grid: auto / minmax(0, 1fr); border: 0 }
+  #results, #results:has(#methods-pane:not([hidden])) { grid: auto / minmax(0, 1fr); border: 0 }
   [role=tablist] { flex-direction: row }
   #results [role=tabpanel] { grid: none / minmax(0, 1fr); gap: 10px }
   [role=tabpanel] > svg { height: 140px }

@@ -200,7 +200,8 @@ test("outdoors", async (t) => {
   await step("from the side the map is cut along the path, which has free space behind it", async () => {
     await press("Side");
     const { flyable, obstacle } = await countPixels(page);
-    assert.ok(flyable > 20_000 && await page.isVisible("#section-note"), `${flyable} and ${obstacle} pixels`);
+    assert.ok(flyable > 20_000 && obstacle < 500, `${flyable} and ${obstacle} pixels`);
+    assert.ok(await page.isVisible("#section-note"));
     await press("Top");
   });
 
@@ -332,16 +333,17 @@ test("indoors, far from the origin", async (t) => {
       assert.ok(shown[hue] > open[hue] + 2000, `${hue}: ${open[hue]}, then ${shown[hue]} pixels`);
       await page.getByLabel(label).uncheck();
     }
+    await page.getByLabel("Down to").press("End");
+    assert.equal(await page.textContent("#slice-note"), "The map is cut away below z = 514.4 m.");
+    const ceiling = await countPixels(page);
+    assert.equal(ceiling.flyable, 0, "nothing is free in the ceiling");
     await page.evaluate(
       `globalThis.fault = scene.getContext("webgl2").getExtension("WEBGL_lose_context"), fault.loseContext()`,
     );
     await page.waitForSelector("text=stopped drawing");
     await page.evaluate("fault.restoreContext()");
     await page.waitForSelector("#notice", { state: "hidden" });
-    assert.deepEqual(await countPixels(page), open);
-    await page.getByLabel("Down to").press("End");
-    assert.equal(await page.textContent("#slice-note"), "The map is cut away below z = 514.4 m.");
-    assert.equal((await countPixels(page)).flyable, 0, "nothing is free in the ceiling");
+    assert.deepEqual(await countPixels(page), ceiling);
     assert.deepEqual(page.faults, []);
   });
 

@@ -13,6 +13,7 @@ import { TrajectoryPanel } from "./trajectory-panel.ts";
 const TABS = ["path", "trajectory", "methods"] as const;
 export type Tab = typeof TABS[number];
 
+const STALE = "The obstacles have changed since these figures were found. Press Plan for new ones.";
 const SHORTEST_FOUND = "This is the shortest path found.";
 const STOPS: Readonly<Record<Stop, string>> = {
   optimal: "No path is shorter.",
@@ -36,7 +37,8 @@ export class ResultsPanel {
     for (const tab of TABS) byId(`tab-${tab}`).onclick = () => (this.tab = tab, onTab());
   }
 
-  show(runs: MethodRuns, flightRun: FlightRun): void {
+  /** `isStale` says that the obstacles have changed since the path was planned. */
+  show(runs: MethodRuns, flightRun: FlightRun, isStale: boolean): void {
     for (const tab of TABS) {
       byId(`tab-${tab}`).ariaSelected = String(tab === this.tab);
       byId(`${tab}-pane`).hidden = tab !== this.tab;
@@ -56,7 +58,7 @@ export class ResultsPanel {
       heights: heights && `${fixed(heights.min, digits)} to ${fixed(heights.max, digits)} m`,
     };
     for (const [id, text] of Object.entries(figures)) byId(id).textContent = text || "–";
-    const status = describe(runs, flightRun, !!flown);
+    const status = isStale ? STALE : describe(runs, flightRun, !!flown);
     if (byId("status").textContent !== status) byId("status").textContent = status;
     byId("results").ariaBusy = String(runs.isBusy || flightRun.isBusy);
 

@@ -89,6 +89,6 @@ export class MapLayers extends Group {
     this.#uniforms.slice.value.set(bottom > 0 ? bottom + CUT_INSET : 0, isCut ? top - CUT_INSET : top);
     this.#uniforms.ramp.value.set(min[2], clamp(top, min[2] + 1, max[2]));
     setGround(this.#uniforms, findFlyableGround(this.#map, slice, part));
-    replaceShapes(this.#limit, limitNet(this.#map, isCut ? top : Infinity));
+    replaceShapes(this.#limit, limitNet(this.#map, top));
   }
 }

@@ -12,7 +12,7 @@ import { byId } from "../dom.ts";
 import { focusOf, widened } from "../map/initial-view.ts";
 import { type LayerName, MapLayers } from "./map-layers.ts";
 import { endAbove, isHidden, nearestFree, pointSeen, type Slice } from "../map/picking.ts";
-import { dropLines, type Paths, routeShapes } from "./route-shapes.ts";
+import { comparisonShapes, dropLines, type Paths, routeShapes } from "./route-shapes.ts";
 import { SectionSheet } from "./section-sheet.ts";
 import { fillKeepOuts, keepOutShapes, replaceShapes, scaleDashes } from "./shapes.ts";
 import { directionOf, type ViewAngle, type Viewport } from "./viewport.ts";
@@ -33,7 +33,7 @@ export class MapView {
   readonly #viewport: Viewport;
   readonly #layers: MapLayers;
   readonly #section = new SectionSheet();
-  readonly #groups = { paths: new Group(), dropLines: new Group(), keepOuts: new Group() };
+  readonly #groups = { paths: new Group(), notInSection: new Group(), keepOuts: new Group() };
   readonly #occupied: Box;
   readonly #focus: Box;
   readonly #zones: readonly NamedZone[];
@@ -97,17 +97,16 @@ export class MapView {
     this.#path = inVoxels(chosen?.waypoints ?? []);
     this.#pathColour = chosen && !flight ? chosen.colour : null;
     this.#layers.setBoxes("crossed", map.cellsCrossed(chosen?.waypoints ?? []));
-    replaceShapes(
-      this.#groups.paths,
-      routeShapes({
-        chosen: chosen && { ...chosen, waypoints: this.#path },
-        others: others.map((path) => ({ ...path, waypoints: inVoxels(path.waypoints) })),
-        earlier: earlier.map(inVoxels),
-        flight: flight && { ...flight, points: inVoxels(flight.points) },
-        extraLegs: extraLegs.map(inVoxels),
-      }),
-    );
-    replaceShapes(this.#groups.dropLines, dropLines(map, this.#pathColour ? this.#path : this.#ends));
+    const drawn = {
+      chosen: chosen && { ...chosen, waypoints: this.#path },
+      others: others.map((path) => ({ ...path, waypoints: inVoxels(path.waypoints) })),
+      earlier: earlier.map(inVoxels),
+      flight: flight && { ...flight, points: inVoxels(flight.points) },
+      extraLegs: extraLegs.map(inVoxels),
+    };
+    const dropped = dropLines(map, this.#pathColour ? this.#path : this.#ends);
+    replaceShapes(this.#groups.paths, routeShapes(drawn));
+    replaceShapes(this.#groups.notInSection, [...comparisonShapes(drawn), ...dropped]);
     this.#updateSlice();
     this.#viewport.redraw();
   }
@@ -246,7 +245,8 @@ export class MapView {
       this.#sectionKey = key;
     }
     this.#section.visible = !!axes;
-    this.#layers.visible = this.#groups.dropLines.visible = !axes;
+    // Other paths would seem to cross what the chosen one flies over.
+    this.#layers.visible = this.#groups.notInSection.visible = !axes;
     this.#layers.setDetail(detail);
     fillKeepOuts(!axes);
     scaleDashes(this.#viewport.pixelsPerVoxel);

@@ -22,15 +22,21 @@ export interface Paths {
 }
 
 /** A path is solid only where it is seen. Where something is in front, it is a row of dashes. */
-export function routeShapes({ chosen, others, earlier, flight, extraLegs }: Paths): Object3D[] {
+export function routeShapes({ chosen, flight, extraLegs }: Paths): Object3D[] {
   const main = flight?.points ?? chosen?.waypoints ?? [], colour = chosen?.colour ?? COLOURS.path;
   return [
-    ...strokes(earlier, { colour: COLOURS.faintInk, width: 1.5, opacity: 0.6 }),
-    ...others.flatMap(({ waypoints, colour }) => strokes([waypoints], { colour, width: 2, opacity: 0.8 })),
     ...strokes(extraLegs, { colour: COLOURS.home, width: 2.5, opacity: 0.9 }),
     ...strokes([main], { colour: "#fff", width: 7, opacity: 1 }),
     ...strokes([main], { colour: flight ? "#fff" : colour, width: 4.5, opacity: 1 }, flight?.speeds.map(colourOfSpeed)),
     ...strokes([main, ...extraLegs], { colour: "#8db4ff", width: 1.5, opacity: 0.9, whereHidden: true }),
+  ];
+}
+
+/** The paths that the chosen one is compared with. */
+export function comparisonShapes({ others, earlier }: Paths): Object3D[] {
+  return [
+    ...strokes(earlier, { colour: COLOURS.faintInk, width: 1.5, opacity: 0.6 }),
+    ...others.flatMap(({ waypoints, colour }) => strokes([waypoints], { colour, width: 2, opacity: 0.8 })),
   ];
 }
 

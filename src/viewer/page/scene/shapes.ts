@@ -21,6 +21,7 @@ import {
 } from "../../../deps/three.ts";
 import { isCircle } from "../../../geometry/outline.ts";
 import { type Box, clamp, type Point } from "../../../geometry/point.ts";
+import { levelDistance } from "../../../geometry/vector.ts";
 import { columnOf, type Obstacle } from "../../../airspace/keep-out.ts";
 import { limitAt } from "../../../grid/height-limit.ts";
 import { COLOURS } from "../../colours.ts";
@@ -40,7 +41,7 @@ export interface Stroke {
 const KEEP_OUTS = 12, LINES = 14;
 
 /** The lines of the height limit along each axis, and the points along each. */
-const LIMIT_LINES = 14, LIMIT_STEPS = 200;
+const LIMIT_LINES = 10, LIMIT_STEPS = 80;
 
 /** Materials are cached, since there are few, and three.js would compile a disposed one's program again. */
 const materials = new Map<string, LineMaterial>();
@@ -95,7 +96,7 @@ export function floorSheet({ min, max }: Box, uniforms: TintUniforms): Object3D 
   );
 }
 
-/** The height limit as a net over the map. It has gaps where there is no ground, and above `top`. */
+/** The height limit as a net over the map. It has gaps where it jumps, where there is no ground, and above `top`. */
 export function limitNet(map: CellMap, top: number): Object3D[] {
   if (map.maxHeight === undefined) return [];
   const legs: Point[][] = [];
@@ -106,8 +107,9 @@ export function limitNet(map: CellMap, top: number): Object3D[] {
         const x = shares[axis] * map.extent[0], y = shares[1 - axis] * map.extent[1];
         return [x, y, limitAt(map, x, y)];
       });
-      const isShown = ([, , z]: Point): boolean => z >= 0 && z <= top;
-      legs.push(...points.slice(1).map((point, i) => [points[i], point]).filter((leg) => leg.every(isShown)));
+      const isShown = ([from, to]: Point[]): boolean =>
+        Math.max(from[2], to[2]) <= top && Math.abs(to[2] - from[2]) <= 1.5 * levelDistance(from, to);
+      legs.push(...points.slice(1).map((point, i) => [points[i], point]).filter(isShown));
     }
   }
   const geometry = new BufferGeometry().setAttribute("position", new Float32BufferAttribute(legs.flat(2), 3));
