@@ -1,4 +1,4 @@
-import { along, clamp, distance, type Point } from "../geometry/point.ts";
+import { along, clamp, distance, type Point, pointOf } from "../geometry/point.ts";
 import { times, ZERO } from "../geometry/vector.ts";
 import type { TrajectoryQuery } from "../trajectory/request/trajectory.ts";
 import { Random } from "../support/random.ts";
@@ -6,6 +6,9 @@ import { runToEnd } from "../support/sliced.ts";
 import { linkCells } from "../airspace/free-space.ts";
 import { Airspace } from "../airspace/airspace.ts";
 import type { Query } from "../planning/request/plan.ts";
+import { scanInMap } from "../airspace/sensing/scan.ts";
+import { placeOf } from "../frames/frame.ts";
+import { makeScheduler } from "./make-scheduler.ts";
 import { sampleEnds } from "./sample-queries.ts";
 import type { Scheduler } from "../scheduling/scheduler.ts";
 
@@ -18,12 +21,54 @@ const MAX_FENCES = 24, MAX_QUERIES = 400;
 /** For `sampleEnds`, in turn. Near ends reach every stage while the code is still slow, so none is compiled without it. */
 const SPREADS = [64, 256, 1024, Infinity, Infinity];
 
+/** Of the made-up space that is cut and scanned, in voxels of 1 m. */
+const SIZE: Point = [96, 96, 16];
+const SCANNING_MS = 100, MAX_SCANS = 12, RAYS = 4000;
+
 /** Plans made-up queries, so that the first real one finds the code compiled. Outcomes come under the id -1. */
 export function warmUpPlanning(scheduler: Scheduler<unknown>, clock: () => number): void {
+  const { live } = scheduler.airspace;
+  // An empty box has only straight paths until scans come, and scans are what it is for.
+  if (live.cellCount === 1) warmUpAmongScans(clock);
+  else planMadeUp(scheduler, clock, (random, spread) => sampleEnds(live, random, spread));
+}
+
+function warmUpAmongScans(clock: () => number): void {
+  const pools = { workspaces: 1, corridors: 512, spareCells: 8192 }, random = new Random(1), ignore = (): void => {};
+  const scratch = madeUpAirspace([0, 0, 0, ...SIZE], pools.spareCells);
+  const map = placeOf({ ...scratch.graph, georeference: null });
+  const scheduler = makeScheduler(scratch, pools, clock, { improved: ignore, finished: ignore, failed: ignore });
+  for (let i = 0, until = clock() + SCANNING_MS; i < MAX_SCANS && clock() < until; i++) {
+    const scan = scanInMap({ sensor: [30 + 3 * i, 48, 8], range: 50, points: posts(random) }, map);
+    scheduler.alter((airspace) => airspace.prepareScan(scan, airspace.revision + 1), ignore);
+    while (!scheduler.isIdle) scheduler.takeTurn("everything");
+  }
+  const anywhere = (): Point => pointOf((axis) => SIZE[axis] * random.next());
+  planMadeUp(scheduler, clock, () => ({ start: anywhere(), goal: anywhere(), snapRadius: 3, allowPartial: true }));
+  scheduler.useWorkspaces({ workspaces: 0 });
+  scratch.dispose();
+}
+
+/** A scan's points all round. In a few narrow sectors they end on an upright post, and elsewhere beyond the range. */
+function posts(random: Random): Float32Array {
+  const depths = Array.from({ length: 100 }, () => random.next() < 0.15 ? 8 + 30 * random.next() : 99);
+  const points = new Float32Array(3 * RAYS);
+  for (let ray = 0; ray < RAYS; ray++) {
+    const turn = random.next(), depth = depths[Math.floor(turn * depths.length)], angle = 2 * Math.PI * turn;
+    points.set([depth * Math.cos(angle), depth * Math.sin(angle), depth * (random.next() - 0.5)], 3 * ray);
+  }
+  return points;
+}
+
+function planMadeUp(
+  scheduler: Scheduler<unknown>,
+  clock: () => number,
+  endsFor: (random: Random, spread: number) => Omit<Query, "budgetMs"> | null,
+): void {
   const random = new Random(1), { resolution } = scheduler.airspace.graph.frame, speed = 20 * resolution;
   const repeat = (ms: number, queryFor: (ends: Query, round: number) => Query): void => {
     for (let round = 0, until = clock() + ms; round < MAX_QUERIES && clock() < until; round++) {
-      const ends = sampleEnds(scheduler.airspace.live, random, SPREADS[round % SPREADS.length]);
+      const ends = endsFor(random, SPREADS[round % SPREADS.length]);
       if (!ends) return;
       scheduler.submit(-1, queryFor({ ...ends, budgetMs: ms / 8, maxK: 1 }, round), clock());
       while (!scheduler.isIdle) scheduler.takeTurn("everything");
@@ -52,23 +97,26 @@ function replanning(start: Point, goal: Point): Partial<Query> {
 
 /** The same for keep-outs and fences. They are cut into a small space of their own, so this needs no graph. */
 export function warmUpCutting(clock: () => number): void {
-  const origin: Point = [0, 0, 0], size: Point = [96, 96, 16], none = new Uint16Array();
-  const searchCells = Uint16Array.from([0, 2, 4, 6, 8, 10, 12, 14].flatMap((z) => [0, 0, z, 96, 96, z + 2]));
-  const graph = {
-    frame: { origin, resolution: 1, size },
-    bounds: { min: origin, max: size },
-    clearance: 1,
-    searchCells,
-  };
-  const scratch = new Airspace(
-    { ...graph, unknown: "free", occupiedBoxes: none, unknownBoxes: none },
-    linkCells(searchCells),
-    2048,
-  );
+  const scratch = madeUpAirspace([0, 2, 4, 6, 8, 10, 12, 14].flatMap((z) => [0, 0, z, 96, 96, z + 2]), 2048);
   for (let i = 0, until = clock() + CUTTING_MS; i < MAX_FENCES && clock() < until; i++) {
     const cylinder = { centre: [30.5 + i, 48] as const, radius: 4.5, minZ: 3, maxZ: 9 };
     runToEnd(runToEnd(scratch.prepare({ revision: i, remove: ["mast"], add: [["mast", { cylinder }]] })));
     runToEnd(scratch.fenceIn([[20.5 + i / 8, 2], [94, 20], [76, 94], [2, 76]]));
   }
   scratch.dispose();
+}
+
+function madeUpAirspace(cells: readonly number[], spareCells: number): Airspace {
+  const origin: Point = [0, 0, 0], none = new Uint16Array(), searchCells = Uint16Array.from(cells);
+  const graph = {
+    frame: { origin, resolution: 1, size: SIZE },
+    bounds: { min: origin, max: SIZE },
+    clearance: 1,
+    searchCells,
+  };
+  return new Airspace(
+    { ...graph, unknown: "free", occupiedBoxes: none, unknownBoxes: none },
+    linkCells(searchCells),
+    spareCells,
+  );
 }
