@@ -1,5 +1,8 @@
+import { columnOf, type Shape, touchesShape } from "../airspace/keep-out.ts";
 import type { Boxes } from "../geometry/boxes.ts";
-import { type Box, clamp, type Point } from "../geometry/point.ts";
+import { toMetres, toVoxels } from "../geometry/grid-frame.ts";
+import { extentOf } from "../geometry/outline.ts";
+import { type Box, clamp, type Point, pointOf } from "../geometry/point.ts";
 import type { CellGraph } from "../graph/cell-graph.ts";
 import { type GroundedGrid, layersUnderLimit } from "../grid/height-limit.ts";
 import { COLOURS } from "./colours.ts";
@@ -23,7 +26,7 @@ export const SHADES = Object.keys(SHADE_COLOURS) as readonly Shade[];
 export type SectionedMap =
   & GroundedGrid
   & Pick<CellGraph, "unknown" | "searchCells" | "occupiedBoxes" | "unknownBoxes" | "zoneBoxes">
-  & { readonly sensedBoxes?: Boxes };
+  & { readonly sensedBoxes?: Boxes; readonly keepOuts?: readonly Shape[] };
 
 /** The most pixels along each side. It bounds the drawing's size, whatever the map. */
 const MAX_PIXELS = 500;
@@ -64,8 +67,11 @@ export function cutAlong(graph: SectionedMap, path: readonly Point[], window: Bo
   const { right, up, depth, looks } = axes, { min, max } = window;
   const [width, height] = [right, up].map((axis) => Math.ceil((max[axis] - min[axis]) / MAX_PIXELS));
   const columns = Math.ceil((max[right] - min[right]) / width), rows = Math.ceil((max[up] - min[up]) / height);
+  const middleOf = (
+    i: number,
+  ): [number, number] => [min[right] + (i % columns + 0.5) * width, min[up] + (Math.floor(i / columns) + 0.5) * height];
   const cuts = Float64Array.from({ length: columns * rows }, (_, i) => {
-    const u = min[right] + (i % columns + 0.5) * width, v = min[up] + (Math.floor(i / columns) + 0.5) * height;
+    const [u, v] = middleOf(i);
     // Just inside the map, so that a path along its floor still meets what stands there.
     return clamp(depthOfNearest(path, axes, u, v), 2 * CUT_OFFSET, graph.frame.size[depth] - 2 * CUT_OFFSET);
   });
@@ -108,13 +114,31 @@ export function cutAlong(graph: SectionedMap, path: readonly Point[], window: Bo
     }
     if (graph.unknown === "blocked") paint(graph.unknownBoxes, "unknown");
     paint(graph.zoneBoxes, "zone");
-    paint(graph.sensedBoxes, "sensed");
+    for (const shape of graph.keepOuts ?? []) {
+      visit(voxelsAround(graph, shape), isAtCut, (i) => {
+        const point = toMetres(
+          graph.frame,
+          pointOf((axis) => axis === depth ? cuts[i] : middleOf(i)[axis === up ? 1 : 0]),
+        );
+        if (touchesShape(shape, point, point)) shades[i] = SHADES.indexOf("zone");
+      });
+    }
+    // A sensed wall is one voxel thick and has no clearance drawn, so a slanting cut could slip through it unseen.
+    paint(graph.sensedBoxes, "sensed", (low, high, cut) => isAtCut(low - 1, high + 1, cut));
     paint(graph.occupiedBoxes, "obstacle");
     return shades;
   };
   // A path that skims a roof is cut on the face between the roof and the air, and it is the air that counts.
   const before = shadesAt(-CUT_OFFSET), shades = shadesAt(CUT_OFFSET).map((shade, i) => Math.min(shade, before[i]));
   return { columns, rows, pixel: [width, height], shades };
+}
+
+/** The one box of whole voxels that holds as much of a shape as the map does. */
+function voxelsAround({ frame }: SectionedMap, shape: Shape): Boxes {
+  const { outline, minZ, maxZ } = columnOf(shape), [west, south, east, north] = extentOf(outline);
+  const low = toVoxels(frame, [west, south, minZ]).map(Math.floor),
+    high = toVoxels(frame, [east, north, maxZ]).map(Math.ceil);
+  return Uint16Array.from([...low, ...high], (at, i) => clamp(at, 0, frame.size[i % 3]));
 }
 
 function isAtCut(low: number, high: number, cut: number): boolean {

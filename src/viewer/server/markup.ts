@@ -60,7 +60,7 @@ const MAP = `
     id="live-note" role="status" hidden></p></div>
   <ul id="legend" aria-label="Legend">
     ${key("flyable", "Can fly here")}${key("cutOff", "Cut off from the start")}${key("obstacles", "Obstacle")}
-    ${key("clearance", "Clearance")}${key("unknown", "Unknown, blocked")}${key("keepOut", "No-fly zone")}
+    ${key("clearance", "Clearance")}${key("unknown", "Unknown, blocked")}${key("keepOut", "Zone or keep-out")}
     ${key("limit", "Height limit")}${key("aboveLimit", "Above the limit")}${key("sensed", "Sensed", "hidden")}
   </ul>
   <p id="pointer">Drag&nbsp;turns, right&#8209;drag&nbsp;pans, wheel&nbsp;zooms</p>

@@ -113,6 +113,7 @@ dd { font-size: 19px; font-weight: 600; white-space: nowrap }
 #methods-pane .settings { grid-column: 1 / -1; display: flex; flex-wrap: wrap; gap: 6px 14px }
 .settings .field { flex: none; display: flex; align-items: center; gap: 6px }
 .settings .field > * { width: auto; max-width: 140px }
+#budget { width: 84px }
 .table { overflow: auto; max-width: 38vw }
 thead { position: sticky; top: 0; background: #fff }
 table { width: 100%; border-collapse: collapse; font-size: 12px }
@@ -123,6 +124,7 @@ td[colspan] { text-align: left; white-space: normal; color: var(--faint) }
 
 @media (max-width: 1200px) {
   #results { grid: auto / auto minmax(0, 1fr); grid-auto-rows: 140px }
+  .table { max-width: 46vw }
   #summary { grid-column: 1 / -1 }
   dl { grid-template-columns: repeat(auto-fit, minmax(140px, 1fr)) }
   #status { margin-top: 2px }

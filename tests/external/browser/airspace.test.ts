@@ -32,7 +32,7 @@ test("a zone is drawn with its name as text, and the height limit in the profile
   const page = await openPage(browser, viewer.url);
   assert.equal(await page.textContent(".zone-name"), name);
   assert.match(await page.textContent("#profile"), /above the ground.*limit 12/);
-  assert.match(await page.innerText("#legend"), /No-fly zone\s+Height limit/);
+  assert.match(await page.innerText("#legend"), /Zone or keep-out\s+Height limit/);
   const shown = await countPixels(page);
   await page.getByLabel("No-fly zones").uncheck();
   assert.ok(shown.keepOut > (await countPixels(page)).keepOut + 2000);

@@ -74,7 +74,7 @@ test("outdoors", async (t) => {
     const { fast, path } = await countPixels(page);
     assert.ok(fast > 300 && path < 30, `${fast} and ${path} pixels`);
     assert.equal(await page.locator("#accelerations .line").count(), 1);
-    await page.$eval("#clock", (clock) => (clock.value = clock.max - 3, clock.dispatchEvent(new Event("input"))));
+    await page.$eval("#clock", (clock) => (clock.value = clock.max - 1.5, clock.dispatchEvent(new Event("input"))));
     assert.match(await page.textContent("#state"), / 4\.0 m\/s /);
     await press("Play");
     await page.waitForSelector("#state:has-text(' 0.0 m/s ')");

@@ -1,20 +1,19 @@
 import { Group } from "../../../deps/three.ts";
-import type { Boxes } from "../../../geometry/boxes.ts";
 import type { Point2 } from "../../../geometry/outline.ts";
 import { along, type Box, boxAround, clamp, type Point, pointOf, shifted } from "../../../geometry/point.ts";
 import type { Obstacle } from "../../../airspace/keep-out.ts";
 import { type NamedZone, namedZones } from "../../named-zones.ts";
-import { ALONG_X, ALONG_Y, depthOfNearest, type ViewAxes } from "../../section.ts";
+import { ALONG_X, ALONG_Y, depthOfNearest, type SectionedMap, type ViewAxes } from "../../section.ts";
 import { drawAxes, drawEnd, drawScale, drawVehicle, drawWaypoint, drawZoneName } from "./annotations.ts";
 import type { CellMap } from "../map/cell-map.ts";
-import { sliceShowing } from "../map/cutaway.ts";
+import { clearestDirection, sliceShowing } from "../map/cutaway.ts";
 import { byId } from "../dom.ts";
 import { focusOf, widened } from "../map/initial-view.ts";
 import { type LayerName, MapLayers } from "./map-layers.ts";
 import { endAbove, isHidden, nearestFree, pointSeen, type Slice } from "../map/picking.ts";
 import { comparisonShapes, dropLines, type Paths, routeShapes } from "./route-shapes.ts";
 import { SectionSheet } from "./section-sheet.ts";
-import { fillKeepOuts, keepOutShapes, replaceShapes, scaleDashes } from "./shapes.ts";
+import { keepOutShapes, replaceShapes, scaleDashes } from "./shapes.ts";
 import { directionOf, type ViewAngle, type Viewport } from "./viewport.ts";
 
 export type ViewName = "oblique" | "top" | "side";
@@ -22,6 +21,9 @@ type Marker = "start" | "goal" | "home";
 
 /** A click this many pixels from the path is on it. */
 const NEAR_PATH = 12;
+
+/** Degrees by which the 3D view may turn and rise so that less of the path is hidden, the smallest changes first. */
+const OTHER_ANGLES = [[0, 0], [-32, 0], [0, 12], [-32, 12], [-64, 0], [-64, 12]];
 
 /** The map and all that is on it, in 3D or cut from the side. Its methods take and give metres. */
 export class MapView {
@@ -45,7 +47,7 @@ export class MapView {
   #part = -1;
   #path: readonly Point[] = [];
   #pathColour: string | null = null;
-  #sensed: Boxes = new Uint16Array();
+  #live: Pick<SectionedMap, "sensedBoxes" | "keepOuts"> = {};
   #vehicle: Point | null = null;
   /** What the paths were last drawn for, and the section last cut for. */
   #pathsKey = "";
@@ -108,7 +110,8 @@ export class MapView {
     replaceShapes(this.#groups.paths, routeShapes(drawn));
     replaceShapes(this.#groups.notInSection, [...comparisonShapes(drawn), ...dropped]);
     this.#updateSlice();
-    this.#viewport.redraw();
+    // While a plan streams, each path is one change of many.
+    this.#viewport.move();
   }
 
   /** The vehicle is drawn flat over the scene, so playback needs no frame of it. */
@@ -119,13 +122,16 @@ export class MapView {
 
   showLive(keepOuts: readonly Obstacle[], sensed: readonly Box[]): void {
     replaceShapes(this.#groups.keepOuts, keepOuts.flatMap((obstacle) => keepOutShapes(this.#map, obstacle)));
-    this.#layers.setBoxes("sensed", this.#sensed = this.#map.toBoxes(sensed));
+    const sensedBoxes = this.#map.toBoxes(sensed);
+    this.#layers.setBoxes("sensed", sensedBoxes);
+    this.#live = { sensedBoxes, keepOuts };
     this.#sectionKey = "";
     this.#viewport.redraw();
   }
 
   frameMap(name: ViewName): void {
-    const angle = this.#angleOf(name), shown = this.#shownBox(name === "side");
+    const angle = name === "oblique" ? this.#clearestAngle() : this.#angleOf(name),
+      shown = this.#shownBox(name === "side");
     // Nothing stands in the upper corners of most maps, so the tops of the obstacles are framed in their place.
     const points = name === "oblique" ? this.#skyline(shown) : cornersOf(shown);
     this.#viewport.frame([...points, ...this.#path, ...this.#ends], angle);
@@ -190,6 +196,12 @@ export class MapView {
     return [max[1] - min[1] > 1.5 * (max[0] - min[0]) ? 90 : 0, 0];
   }
 
+  #clearestAngle(): ViewAngle {
+    const [azimuth, elevation] = this.#angleOf("oblique");
+    const angles = OTHER_ANGLES.map(([turn, rise]): ViewAngle => [azimuth + turn, elevation + rise]);
+    return angles[clearestDirection(this.#map, this.#slice, this.#path, angles.map(directionOf))];
+  }
+
   #shownBox(isFromSide: boolean): Box {
     const { min, max } = this.#focus;
     if (isFromSide) {
@@ -241,14 +253,13 @@ export class MapView {
   #prepareFrame(detail: number): void {
     const axes = this.#sideAxes, key = JSON.stringify([axes, this.#cutLine]);
     if (axes && key !== this.#sectionKey) {
-      this.#section.cut({ ...this.#map, sensedBoxes: this.#sensed }, this.#cutLine, this.#shownBox(true).max[2], axes);
+      this.#section.cut({ ...this.#map, ...this.#live }, this.#cutLine, this.#shownBox(true).max[2], axes);
       this.#sectionKey = key;
     }
     this.#section.visible = !!axes;
     // Other paths would seem to cross what the chosen one flies over.
-    this.#layers.visible = this.#groups.notInSection.visible = !axes;
+    this.#layers.visible = this.#groups.keepOuts.visible = this.#groups.notInSection.visible = !axes;
     this.#layers.setDetail(detail);
-    fillKeepOuts(!axes);
     scaleDashes(this.#viewport.pixelsPerVoxel);
     byId("viewport").classList.toggle("section", !!axes);
     byId("draft-note").hidden = !this.#layers.isPartial;

@@ -117,11 +117,6 @@ export function limitNet(map: CellMap, top: number): Object3D[] {
   return [Object.assign(new LineSegments(geometry, LIMIT_NET), { renderOrder: LINES })];
 }
 
-/** From the side a path may pass before or behind a keep-out, which is then only outlined. */
-export function fillKeepOuts(isFilled: boolean): void {
-  KEEP_OUT_FILL.visible = isFilled;
-}
-
 /** A keep-out's own shape, without its clearance, as far as the map's floor and top. */
 export function keepOutShapes(map: CellMap, obstacle: Obstacle): Object3D[] {
   const { outline, minZ, maxZ } = columnOf(obstacle), shape = new Shape();

@@ -10,7 +10,7 @@ import { findCeilingCut, focusOf, occupiedBounds, suggestEnds } from "../../../.
 import { largestFirst } from "../../../../src/viewer/page/scene/largest-first.ts";
 import { readNumbers } from "../../../../src/viewer/page/panels/numbers.ts";
 import { endAbove, pointSeen } from "../../../../src/viewer/page/map/picking.ts";
-import { sliceShowing } from "../../../../src/viewer/page/map/cutaway.ts";
+import { clearestDirection, sliceShowing } from "../../../../src/viewer/page/map/cutaway.ts";
 import { COLUMN, findFlyableGround } from "../../../../src/viewer/page/map/flyable-ground.ts";
 import { heightsAboveSurface } from "../../../../src/viewer/page/map/heights.ts";
 import { grow, indexOf } from "../../../helpers/voxel-oracle.ts";
@@ -160,6 +160,8 @@ Deno.test("the map is cut just above a path that it would hide, and else left wh
   assert.deepEqual(cut([[0, 12, 3], [20, 12, 5]]), [0, 6]);
   assert.deepEqual(cut([[0, 2, 3], [20, 2, 5]]), [0, 30]);
   assert.deepEqual(cut([[0, 2, 3], [20, 2, 15]], [0, 10]), [0, 16], "a path that leaves the storey");
+  const directions = [fromSouth, [0, 0.8, 0.6], [0, 0, 1]];
+  assert.equal(clearestDirection(map, [0, 30], [[0, 12, 3], [20, 12, 5]], directions), 1);
 });
 
 Deno.test("indoors, heights count from the floor and the furniture, and not from the roof", () => {

@@ -135,6 +135,15 @@ Deno.test("a zone has its own shade, and its name stays text", () => {
   assert.match(drawPlanSvg(graph, path, []), />No-fly zone<.*class="zone-name".*>&#60;script&#62;&#38;\ufffd</s);
 });
 
+Deno.test("a section shows a keep-out only where it is cut, and misses no slanting sensed wall", () => {
+  const world = worldOfBoxes([20, 20, 8], []), path = [[0, 0, 7], [20, 20, 7]];
+  const keepOuts = [[4, 4], [16, 4]].map((centre) => ({ cylinder: { centre, radius: 2, maxZ: 3 } }));
+  const sensedBoxes = Uint16Array.from([...Array(20).keys()].flatMap((x) => [x, 19 - x, 0, x + 1, 20 - x, 3]));
+  const section = cutAlong({ ...graphOf(world), keepOuts, sensedBoxes }, path, wholeOf(world), FROM_SOUTH);
+  const shades = [[4, 1], [4, 4], [16, 1], [10, 1]].map((at) => shadeAt(section, ...at));
+  assert.deepEqual(shades, ["zone", "free", "free", "sensed"]);
+});
+
 Deno.test("a wall thinner than a pixel still shows, and noise cannot make the file large", () => {
   const wall = worldOfBoxes([3000, 3, 1], [[1501, 0, 0, 1502, 1, 1]]);
   const section = cutAlong(graphOf(wall), [[0, 2, 0.5], [3000, 2, 0.5]], wholeOf(wall), FROM_ABOVE);
