@@ -18,7 +18,7 @@ try {
   for (const words of commands.slice(0, viewAt)) await run(FROM_BUNDLE, ...words);
   await using viewer = await viewGraph(await loadGraph(graphFile), { name: graphFile });
   await using browser = await launchBrowser();
-  const page = await openPage(browser, viewer.url, { width: 1280, height: 720 }), picture = await page.screenshot();
+  const page = await openPage(browser, viewer.url, { width: 1280, height: 690 }), picture = await page.screenshot();
   assert.deepEqual(page.faults, []);
   assert.ok(picture.length <= MAX_BYTES, `The picture has ${picture.length} bytes.`);
   await Deno.writeFile(PICTURE, picture);
