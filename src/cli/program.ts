@@ -12,8 +12,8 @@ export async function runProgram(args: string[], commands: readonly ((program: C
     .showHelpAfterError("Add --help to see the options and an example.")
     .configureOutput({ writeOut: (text) => print(text.trimEnd()), writeErr: (text) => tell(text.trimEnd()) })
     .exitOverride();
-  for (const add of commands) add(program);
   try {
+    for (const add of commands) add(program);
     await program.parseAsync(args, { from: "user" });
     return Deno.exitCode;
   } catch (error) {

@@ -16,7 +16,7 @@ const V8_FLAGS = "DENO_V8_FLAGS", NO_CODE_CACHE = "--no-code-cache";
 
 let tuned: { readonly libc: CLibrary; readonly codePages: readonly Pages[] } | undefined;
 
-/** Only a bundled module has no address of its own. The source takes more, whatever is done. */
+/** Only a bundled module has no address of its own. The source takes more, even with every step. */
 let isEveryStepTaken = import.meta.url === undefined;
 
 /**

@@ -41,3 +41,9 @@ Deno.test(
       }
     }),
 );
+
+Deno.test("a missing permission is named in one line", async () => {
+  const { code, stderr } = await launch(["serve", "any"], { command: FROM_SOURCE.with(2, "-qRN") }).ended;
+  assert.match(stderr, /^error \(forbidden\): .*--allow-env flag\.\n$/);
+  assert.equal(code, 1);
+});
