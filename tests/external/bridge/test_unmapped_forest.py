@@ -12,12 +12,15 @@ from airframe import STEP_S, Airframe
 from harness import ROOT, Service
 
 sys.path.append(str(ROOT / "clients/python"))
-from cellpath import Client, Trajectory
+from cellpath import CellpathError, Client, Trajectory
 
 START, GOAL = (1.5, 8, 1.5), (30.5, 8, 1.5)
 EMPTY_MAP = ("--empty", "0,0,0,32,16,3", "--resolution", 0.2, "--clearance", 0.6)
 LIMITS = {"maxSpeed": 3, "maxAcceleration": 3, "maxJerk": 10}
 BODY_RADIUS = 0.3
+# The next scan may find one more voxel of a trunk. With no margin, its clearance would
+# take in a vehicle that skims the trunk.
+MARGIN = 0.3
 
 RAYS, RANGE, LEAST_RANGE, NOISE = 12_000, 7, 0.3, 0.01
 STEPS_PER_SCAN = 10
@@ -62,6 +65,26 @@ def least_gap(track, trunks):
     return min((to_axes - trunks[:, 2]).min(), track[:, 2].min())
 
 
+def replan(client, join):
+    """None if the vehicle is inside a clearance. It then flies on, and so out or to rest."""
+    try:
+        return client.trajectory(
+            None,
+            GOAL,
+            join=join,
+            stopWithinSeen=True,
+            margin=MARGIN,
+            snapRadius=1,
+            maxK=2,
+            budgetMs=60_000,
+            **LIMITS,
+        )
+    except CellpathError as error:
+        if error.code != "cannot_stop":
+            raise
+        return None
+
+
 class UnmappedForest(unittest.TestCase):
     def test_the_vehicle_arrives_and_touches_nothing(self):
         random = np.random.default_rng(1)
@@ -71,7 +94,7 @@ class UnmappedForest(unittest.TestCase):
         self.addCleanup(service.kill)
         client = self.enterContext(Client(service.address))
         flown = coming = Trajectory([{"duration": 1, "points": [START] * 4}])
-        track, ended_short = [START], 0
+        track, ended_short, refused = [START], 0, 0
 
         for step in range(round(PATIENT_FLIGHT_S / STEP_S)):
             time = step * STEP_S
@@ -79,17 +102,11 @@ class UnmappedForest(unittest.TestCase):
                 points = lidar(trunks, airframe.state["x"], random)
                 client.scan(points, airframe.position, RANGE, minRange=LEAST_RANGE)
                 join = flown.join_at(min(time + LEAD_S, flown.end))
-                reply = client.trajectory(
-                    None,
-                    GOAL,
-                    join=join,
-                    stopWithinSeen=True,
-                    maxK=2,
-                    budgetMs=10_000,
-                    **LIMITS,
-                )
-                coming = Trajectory(reply["pieces"], time + LEAD_S)
-                ended_short += reply.get("partial", False)
+                if reply := replan(client, join):
+                    coming = Trajectory(reply["pieces"], time + LEAD_S)
+                    ended_short += reply.get("partial", False)
+                else:
+                    refused += 1
             if time >= coming.start:
                 flown = coming
             airframe.step(time, flown.at(time))
@@ -100,4 +117,5 @@ class UnmappedForest(unittest.TestCase):
         self.assertLess(math.dist(track[-1], GOAL), 0.1)
         self.assertGreater(least_gap(track, trunks), BODY_RADIUS)
         self.assertGreater(ended_short, 20)
+        self.assertLess(refused, 5)
         self.assertLess(time, 2 * math.dist(START, GOAL) / LIMITS["maxSpeed"])
