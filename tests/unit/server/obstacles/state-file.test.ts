@@ -35,6 +35,15 @@ Deno.test("format 2 opens whole, and lifetimes run on by the uptime, not the dat
   assert.deepEqual(decodeState(fixture(2), "state", 0, later(DAY, DAY)).obstacles.expired(0).remove, ["bird"]);
 });
 
+Deno.test("format 2 says whether the service held scans", () => {
+  const bytes = fixture("2-scans"), { savedAt: date, uptime } = JSON.parse(new TextDecoder().decode(bytes)).state;
+  const state = decodeState(bytes, "state", 0, { date, uptime });
+  const obstacles = [{ id: "crane", cylinder: { centre: [30, 5], radius: 1 } }];
+  assert.deepEqual([state.hasScans, state.obstacles.list(0)], [true, { revision: 100_001, obstacles }]);
+  assert.deepEqual(encodeState(state, 0, { date, uptime }), bytes);
+  assert.equal(decodeState(fixture(2), "state", 0, SAVED).hasScans, undefined);
+});
+
 Deno.test("a file that was written with the date before 1970 opens", () => {
   const bytes = encodeState(decodeState(fixture(2), "state", 0, SAVED), 0, { date: -5, uptime: 0 });
   assert.equal(decodeState(bytes, "state", 0, SAVED).obstacles.size, 3);
