@@ -7,6 +7,8 @@ import { encodeEmptyGraph } from "../../src/server/empty-map.ts";
 import { CRASH, plannerEntry } from "../helpers/faults.ts";
 import { withFolder } from "../helpers/folder.ts";
 import { call, isValid } from "../helpers/obstacle-client.ts";
+import { buildOf, sphereOfRays } from "../helpers/scans.ts";
+import { worldOfBoxes } from "../helpers/worlds.ts";
 import {
   assertFailure,
   cellpath,
@@ -145,6 +147,28 @@ Deno.test("scans over HTTP", (test) =>
       assert.equal(await isValid(url, LINE), false);
     });
     await service.stop();
+  }));
+
+Deno.test("openUnknown opens unknown space over HTTP, but no obstacle or keep-out that rays pass through", () =>
+  withField(async ({ graph }) => {
+    const size = [40, 40, 10], unknown = worldOfBoxes(size, [[10, 0, 0, 40, 40, 10]]).occupied;
+    await saveGraph(buildOf({ ...worldOfBoxes(size, [[3, 26, 0, 7, 27, 10]]), unknown }, { clearance: 1 }), graph);
+    const service = await serve(graph, { listen: "127.0.0.1:0", log: false }), { url } = service;
+    const ends = [[20, 20, 5], [20, 12, 5], [5, 30, 5]], nothingHit = sphereOfRays(20_000, () => 99);
+    const validities = () => Promise.all(ends.map((end) => isValid(url, [ACROSS.start, end])));
+    try {
+      await call(url, "PUT", "obstacles/mast", { cylinder: { centre: [20, 12], radius: 1 } });
+      await scan(url, `${AT_START}&openUnknown=false`, nothingHit);
+      assert.deepEqual(await validities(), [false, false, false]);
+      for (let i = 0; i < 4; i++) await scan(url, `${AT_START}&openUnknown=true`, nothingHit);
+      assert.deepEqual(await validities(), [true, false, false]);
+      await call(url, "DELETE", "obstacles/mast");
+      assert.deepEqual(await validities(), [true, true, false]);
+      await call(url, "DELETE", "scans");
+      assert.deepEqual(await validities(), [false, false, false]);
+    } finally {
+      await service.stop();
+    }
   }));
 
 Deno.test("after the planner is replaced, plans are refused until the loss is accepted", () =>

@@ -151,9 +151,9 @@ export class Blocks {
     for (const layer of layers) if ((to[layer] = from[layer])) from[layer] = null, store.#taken--, this.#taken++;
   }
 
-  removeEmpty(): void {
+  removeEmpty(isKept: (block: Block) => boolean): void {
     for (const block of this.all) {
-      if (!block.seen && LAYERS.every((layer) => !block[layer])) this.#byKey.delete(block.key);
+      if (!block.seen && LAYERS.every((layer) => !block[layer]) && !isKept(block)) this.#byKey.delete(block.key);
     }
   }
 

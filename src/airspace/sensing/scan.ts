@@ -1,8 +1,9 @@
 import * as v from "../../deps/valibot.ts";
 import { Frame, FRAME_FIELDS, type FrameChoice, type PlacedMap } from "../../frames/frame.ts";
-import { dot, type Point } from "../../geometry/point.ts";
+import { clamp, distance, dot, type Point, pointOf } from "../../geometry/point.ts";
 import { PointSchema } from "../../geometry/schemas.ts";
 import { direction, plus, ZERO } from "../../geometry/vector.ts";
+import { MAX_CLEARANCE } from "../../grid/clearance.ts";
 import { CellpathError } from "../../support/errors.ts";
 import { field, message } from "../../support/message.ts";
 import { fields, listOf, numberFrom, validate } from "../../support/validate.ts";
@@ -86,6 +87,7 @@ export function scanInMap(request: unknown, map: PlacedMap): Scan {
     );
   }
   const sensor = frame.toMap(checked.sensor, field("sensor")), axes = axesInMap(frame, checked.sensor, map);
+  checkReach(sensor, range, map);
   if (frame.name === "wgs84" && !orientation) axes[2] = AXES[2];
   const columns = orientation ? turnedAxes(orientation) : AXES;
   const rotation = [0, 1, 2].flatMap((row) => columns.map((it) => dot([axes[0][row], axes[1][row], axes[2][row]], it)));
@@ -106,6 +108,18 @@ function checkPointCount(count: number): void {
   throw new CellpathError(
     "too_large",
     `The scan has ${count} points, over the limit of ${MAX_SCAN_POINTS}. Thin it out, or send it in parts.`,
+  );
+}
+
+/** A position in the wrong frame would be acknowledged and block nothing. */
+function checkReach(sensor: Point, range: number, { bounds: { min, max }, resolution }: PlacedMap): void {
+  const outside = distance(sensor, pointOf((axis) => clamp(sensor[axis], min[axis], max[axis])));
+  if (outside <= range + MAX_CLEARANCE * resolution) return;
+  throw new CellpathError(
+    "invalid_request",
+    message`${field("sensor")} is ${
+      Math.round(outside)
+    } m outside the map, so no return could reach it. Check its position and its ${field("frame")}.`,
   );
 }
 

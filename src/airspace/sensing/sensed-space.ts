@@ -158,9 +158,12 @@ export class SensedSpace {
       yield* this.regrow();
     } finally {
       for (const block of this.#stale.keys()) this.#stale.set(block, true);
-      for (const block of caster.marked) this.blocks.drop(block, "hit"), this.blocks.drop(block, "passed");
+      for (const block of caster.marked) {
+        for (const layer of ["hit", "passed"] as const) this.blocks.drop(block, layer);
+        if (block.voxels === 0) this.blocks.drop(block, "occupied");
+      }
+      this.blocks.removeEmpty((block) => this.#stale.has(block) || !!this.#openings?.stale.has(block));
     }
-    this.blocks.removeEmpty();
   }
 
   /** Brings the blocks' cutters up to date. @throws CellpathError `too_large`. */

@@ -75,8 +75,9 @@ Deno.test("a wrong scan is refused by name, and changes nothing", () => {
     [{ minRange: 20 }, /range must be more than 20/],
     [{ orientation: [0, 0, 90, 0] }, /orientation must be a quaternion/],
     [{ sensor: [1, NaN, 1] }, /sensor\[1\]/],
+    [{ sensor: [47.4, 8.5, 488] }, /sensor is \d+ m outside the map.*frame/],
   ];
   for (const [fields, message] of wrong) assert.throws(() => planner.addScan({ ...scan, ...fields }), { message });
-  assert.equal(planner.addScan({ ...scan, sensor: [1e9, -1e9, 4294967296 / 5], range: 1000 }), 0);
+  assert.equal(planner.addScan({ ...scan, sensor: [-900, 1, 1], range: 1000 }), 0);
   assert.deepEqual(planner.listSensed(), { revision: 0, boxes: [], isComplete: true });
 });

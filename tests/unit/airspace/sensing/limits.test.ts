@@ -93,6 +93,16 @@ Deno.test("a near field that does not fit the memory is refused, and the next sc
   assert.deepEqual([[20, 20, 5], ...voxels.slice(0, 3)].map((at) => isFree(airspace, at)), [false, false, false, true]);
 });
 
+Deno.test("scans that are refused one after another leave no blocks or bits behind", () => {
+  const airspace = airspaceOf(buildOf(LONG));
+  airspace.limitSensing({ bytes: 24 * KB });
+  for (const count of [4, 7, 20]) {
+    const voxels = Array.from({ length: count }, (_, i) => [630 - 32 * i, 5, 5]);
+    assert.throws(() => addScan(airspace, scanOf(LONG, [1, 1, 1], voxels, 999)), { code: "too_large" });
+    assert.deepEqual([airspace.sensed.counts.blocks, airspace.sensed.counts.bytes], [0, 0]);
+  }
+});
+
 Deno.test("scans make room for a keep-out, and forget nothing for one that could never fit", () => {
   const airspace = airspaceOf(buildOf(LONG), 600), random = new Random(4);
   for (let x = 20; airspace.live.pieceCount < 400; x += 40) addScan(airspace, clutterAround(x, 15, random).scan);
