@@ -34,7 +34,7 @@ Deno.test("however short memory and cells are, no free voxel is one that a build
       unknown = countVoxels(SIZE, Uint16Array.of(90, 0, 0, 140, 36, 6));
     const world = { ...emptyWorld(SIZE), unknown },
       airspace = airspaceOf(buildOf(world, { clearance }), random.integer(20, 400));
-    const bytes = 4096 * random.integer(8, 70);
+    const bytes = 4096 * random.integer(8, seed % 3 === 1 ? 12 : 70);
     airspace.limitSensing({ bytes });
     for (let step = 0; step < 14; step++) {
       const sensor = SIZE.map((side) => side * random.next()), range = random.integer(8, 60);
