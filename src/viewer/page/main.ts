@@ -37,6 +37,7 @@ async function start(): Promise<void> {
   const ends = suggestEnds(map, occupied, ceiling, height / map.frame.resolution);
   // A running service's time belongs to its vehicle, so there the page plans only when it is asked to.
   await new Workbench(map, view).open(ends?.map((end) => map.inMetres(end)), !document.querySelector("#service"));
+  if (view) showText("notice", "");
   if (!ends) showProblem(new CellpathError("invalid_graph", NO_FREE_SPACE));
   byId("controls").inert = byId("results").inert = false;
 }
@@ -50,13 +51,11 @@ function openView(map: CellMap, occupied: Box, ceiling: number | null): MapView 
     showText("notice", `${context ? TOO_LARGE : NO_WEBGL} ${STILL_WORKS}`);
     return null;
   }
-  showText("notice", "");
   canvas.addEventListener("webglcontextlost", () => showText("notice", CONTEXT_LOST));
   canvas.addEventListener("webglcontextrestored", () => showText("notice", ""));
   const view = new MapView(map, new Viewport(canvas, context, map.extent), occupied, ceiling);
   for (const name of ["oblique", "top", "side"] as const) byId(`view-${name}`).onclick = () => view.frameMap(name);
   byId("view-path").onclick = () => view.framePath();
-  view.frameMap("oblique");
   return view;
 }
 

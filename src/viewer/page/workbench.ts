@@ -36,6 +36,7 @@ export class Workbench {
   readonly #results: ResultsPanel;
   /** The path that the flight is along. */
   #timed: PlanUpdate | null = null;
+  #timing: Promise<void> | undefined;
   /** The path that has been checked since the obstacles last changed. */
   #checked: PlanUpdate | null = null;
 
@@ -72,6 +73,8 @@ export class Workbench {
     await this.#live.refresh();
     if (ends && plans) await runAction(() => this.#route.plan());
     this.#show();
+    // The first frame comes last. Drawn in software, a large map would take the planner's time.
+    await this.#timing;
     this.#view?.frameMap("oblique");
     this.#follow();
   }
@@ -122,7 +125,9 @@ export class Workbench {
   #show(): void {
     const runs = this.#runs, settled = runs.isBusy ? null : runs.path;
     if (settled !== this.#timed || !settled) this.#flightRun.clear();
-    if (settled && settled !== this.#timed) this.#flightRun.start(runs.request!, settled.waypoints, readVehicle);
+    if (settled && settled !== this.#timed) {
+      this.#timing = this.#flightRun.start(runs.request!, settled.waypoints, readVehicle);
+    }
     this.#timed = settled;
     this.#view?.showPaths(this.#paths());
     this.#view?.showMarker("home", this.#mission.home);

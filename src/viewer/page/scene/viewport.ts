@@ -49,6 +49,7 @@ export class Viewport {
   readonly #diagonal: number;
   readonly #pacer: FramePacer;
   #isDraft = false;
+  #hasBeenFramed = false;
   /** What was last framed, until the user moves the camera. It stays in frame when the window changes. */
   #framed: readonly Point[] | null = null;
 
@@ -125,6 +126,7 @@ export class Viewport {
     camera.updateProjectionMatrix();
     this.#controls.update();
     this.#framed = points;
+    this.#hasBeenFramed = true;
     this.#pacer.rest();
     this.redraw();
   }
@@ -152,6 +154,7 @@ export class Viewport {
   }
 
   #draw(): void {
+    if (!this.#hasBeenFramed) return;
     const { detail } = this.#pacer, [width, height] = this.size, renderer = this.#renderer;
     this.#isDraft = detail < 1;
     const ratio = this.#isDraft ? DRAFT_PIXEL_RATIO : Math.min(devicePixelRatio, 2),
