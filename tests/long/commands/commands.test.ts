@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
-import { Random } from "../../src/support/random.ts";
-import { FROM_SOURCE } from "../../tasks/program.ts";
-import { withFolder } from "../helpers/folder.ts";
-import { launch } from "../helpers/service.ts";
+import { Random } from "../../../src/support/random.ts";
+import { FROM_SOURCE } from "../../../tasks/program.ts";
+import { withFolder } from "../../helpers/folder.ts";
+import { launch } from "../../helpers/service.ts";
 
 /** A room around the origin, with a wall to go round. */
 const ROOM = { bounds: { extents: [-5, 5, -5, 5, 0, 3] }, blocks: [{ extents: [-1, 1, -5, 2, 0, 3] }] };

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { buildGraph, saveGraph, serve } from "../../mod.ts";
-import { writeFileAtomically } from "../../src/support/files.ts";
-import { withFolder } from "../helpers/folder.ts";
-import { cellpath, launch } from "../helpers/service.ts";
+import { buildGraph, saveGraph, serve } from "../../../mod.ts";
+import { writeFileAtomically } from "../../../src/support/files.ts";
+import { withFolder } from "../../helpers/folder.ts";
+import { cellpath, launch } from "../../helpers/service.ts";
 import {
   circle,
   collection,
@@ -14,7 +14,7 @@ import {
   placemark,
   polygon,
   rectangle,
-} from "../unit/zones/zone-files.ts";
+} from "../../unit/zones/zone-files.ts";
 
 const WORLD = { bounds: { extents: [0, 100, 0, 60, 0, 30] }, blocks: [{ extents: [0, 100, 0, 60, 0, 1] }] };
 const TOKEN = "a-token-for-this-test";

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { Random } from "../../src/support/random.ts";
-import { runToEnd } from "../../src/support/sliced.ts";
-import { drawnIn, randomObstacles, randomPolygon } from "../helpers/keep-outs.ts";
-import { assertLikeFreshBuild, forEachWorld, plannerOf } from "../helpers/planners.ts";
+import { Random } from "../../../src/support/random.ts";
+import { runToEnd } from "../../../src/support/sliced.ts";
+import { drawnIn, randomObstacles, randomPolygon } from "../../helpers/keep-outs.ts";
+import { assertLikeFreshBuild, forEachWorld, plannerOf } from "../../helpers/planners.ts";
 import {
   addScan,
   airspaceOf,
@@ -15,9 +15,9 @@ import {
   scanOf,
   sensedVoxelsOf,
   sphereOfRays,
-} from "../helpers/scans.ts";
-import { indexOf } from "../helpers/voxel-oracle.ts";
-import { inMetres } from "../helpers/worlds.ts";
+} from "../../helpers/scans.ts";
+import { indexOf } from "../../helpers/voxel-oracle.ts";
+import { inMetres } from "../../helpers/worlds.ts";
 
 const SCALE = Number(Deno.env.get("CELLPATH_TEST_SCALE") ?? 1);
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { withFolder } from "../helpers/folder.ts";
-import { launch } from "../helpers/service.ts";
-import { cloud, raster } from "../unit/maps/site/terrain.ts";
+import { withFolder } from "../../helpers/folder.ts";
+import { launch } from "../../helpers/service.ts";
+import { cloud, raster } from "../../unit/maps/site/terrain.ts";
 
 Deno.test("build gives each file the options after its --for, and inspect tells the limit and its ground", () =>
   withFolder(async (cwd) => {

@@ -1,14 +1,14 @@
 // Scans over HTTP, and what a restart, a reload and a replaced planner keep of them.
 import assert from "node:assert/strict";
 import { Agent, request } from "node:http";
-import { buildGraph, saveGraph, serve } from "../../mod.ts";
-import { encodeGraph } from "../../src/graph/graph-file.ts";
-import { encodeEmptyGraph } from "../../src/server/empty-map.ts";
-import { CRASH, plannerEntry } from "../helpers/faults.ts";
-import { withFolder } from "../helpers/folder.ts";
-import { call, isValid } from "../helpers/obstacle-client.ts";
-import { buildOf, sphereOfRays } from "../helpers/scans.ts";
-import { worldOfBoxes } from "../helpers/worlds.ts";
+import { buildGraph, saveGraph, serve } from "../../../mod.ts";
+import { encodeGraph } from "../../../src/graph/graph-file.ts";
+import { encodeEmptyGraph } from "../../../src/server/empty-map.ts";
+import { CRASH, plannerEntry } from "../../helpers/faults.ts";
+import { withFolder } from "../../helpers/folder.ts";
+import { call, isValid } from "../../helpers/obstacle-client.ts";
+import { buildOf, sphereOfRays } from "../../helpers/scans.ts";
+import { worldOfBoxes } from "../../helpers/worlds.ts";
 import {
   assertFailure,
   cellpath,
@@ -22,7 +22,7 @@ import {
   read,
   until,
   withService,
-} from "../helpers/service.ts";
+} from "../../helpers/service.ts";
 
 const ACROSS = { start: [5, 20, 5], goal: [35, 20, 5], budgetMs: 60_000, maxK: 1 }, LINE = [ACROSS.start, ACROSS.goal];
 const AT_START = "sensor=5,20,5&range=30", BINARY = { "content-type": "application/octet-stream" };

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
-import { Planner } from "../../mod.ts";
-import { Random } from "../../src/support/random.ts";
-import { findFault, samplesOf, stateAt } from "../helpers/flight-oracle.ts";
-import { gap, indexOf, voxelsOf } from "../helpers/voxel-oracle.ts";
-import { graphOf, worldOfBoxes } from "../helpers/worlds.ts";
+import { Planner } from "../../../mod.ts";
+import { Random } from "../../../src/support/random.ts";
+import { findFault, samplesOf, stateAt } from "../../helpers/flight-oracle.ts";
+import { gap, indexOf, voxelsOf } from "../../helpers/voxel-oracle.ts";
+import { graphOf, worldOfBoxes } from "../../helpers/worlds.ts";
 
 const SIZE = [48, 20, 7], CLEARANCE = 1.5, RANGE = 12;
 const EMPTY = graphOf(worldOfBoxes(SIZE, [], { clearance: CLEARANCE }));

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { buildGraph, generateCity, saveGraph } from "../../mod.ts";
-import { FROM_SOURCE } from "../../tasks/program.ts";
-import { withFolder } from "../helpers/folder.ts";
-import { launch, until } from "../helpers/service.ts";
+import { buildGraph, generateCity, saveGraph } from "../../../mod.ts";
+import { FROM_SOURCE } from "../../../tasks/program.ts";
+import { withFolder } from "../../helpers/folder.ts";
+import { launch, until } from "../../helpers/service.ts";
 
 async function check(args, env = {}) {
   const [program, ...prefix] = FROM_SOURCE;

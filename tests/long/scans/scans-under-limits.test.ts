@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { Random } from "../../src/support/random.ts";
-import { randomObstacles } from "../helpers/keep-outs.ts";
+import { Random } from "../../../src/support/random.ts";
+import { randomObstacles } from "../../helpers/keep-outs.ts";
 import {
   addScan,
   airspaceOf,
@@ -13,7 +13,7 @@ import {
   freeVoxelsOf,
   sensedVoxelsOf,
   sphereOfRays,
-} from "../helpers/scans.ts";
+} from "../../helpers/scans.ts";
 
 const SIZE = [230, 36, 6], SCALE = Number(Deno.env.get("CELLPATH_TEST_SCALE") ?? 1);
 
