@@ -38,7 +38,7 @@ async function prepare(folder) {
   for (const name of ["examples", "tests", "mod.ts", "src", "deno.json", "package.json"]) {
     await Deno.symlink(ROOT + name, `${folder}/${name}`);
   }
-  await run(FROM_BUNDLE, "city", "-o", `${folder}/city.json`);
+  await run(FROM_BUNDLE, "city", "--floor", "-o", `${folder}/city.json`);
   const flags = "--clearance 1 --georeference 47.3977,8.5456,488".split(" ");
   await run(FROM_BUNDLE, "build", `${folder}/city.json`, "-o", `${folder}/city.cellgraph`, ...flags);
 }
