@@ -37,8 +37,10 @@ export class Workbench {
   /** The path that the flight is along. */
   #timed: PlanUpdate | null = null;
   #timing: Promise<void> | undefined;
-  /** The path that has been checked since the obstacles last changed. */
-  #checked: PlanUpdate | null = null;
+  /** The path that was last checked, and after how many changes of the obstacles. */
+  #checked: { path: PlanUpdate; changes: number } | null = null;
+  /** A path that is known to be older than the obstacles. */
+  #outdated: PlanUpdate | null = null;
 
   constructor(map: CellMap, view: MapView | null) {
     this.#map = map;
@@ -53,7 +55,7 @@ export class Workbench {
       this.#runs.retire();
       if (hasPlanned) await this.#route.plan(this.#runs.replaced);
     });
-    this.#mission = new MissionPanel(this.#runs, !!map.georeference, {
+    this.#mission = new MissionPanel(this.#runs, this.#live, !!map.georeference, {
       onEdit: this.#update,
       onUnsafe: () => (this.#retireUnsafe(), this.#live.refresh()),
     });
@@ -84,24 +86,33 @@ export class Workbench {
       await new Promise((resolve) => setTimeout(resolve, REFRESH_MS));
       if (document.hidden) continue;
       try {
+        const path = this.#runs.finalPath;
         await this.#live.refresh();
-        await this.#checkPath();
+        if (path) await this.#check(path);
         const { boxes, isComplete } = this.#live.sensed;
         showText("live-note", isComplete ? "" : `Only the nearest ${boxes.length} sensed boxes are shown.`);
       } catch (error) {
-        const { message } = toFailure(error),
-          isShown = !byId("problem").hidden && byId("problem-text").textContent === message;
+        const { code, message } = toFailure(error);
+        if (code === "invalid_graph") this.#runs.clear();
+        const isShown = !byId("problem").hidden && byId("problem-text").textContent === message;
         showText("live-note", `The obstacles may be out of date. ${isShown ? "" : message}`);
       }
     }
   }
 
-  async #checkPath(): Promise<void> {
-    const path = this.#runs.finalPath;
-    if (!path || path === this.#checked || path.revision >= this.#live.revision) return;
-    const isSafe = await isStillSafe(path.waypoints);
-    this.#checked = path;
-    if (!isSafe && path === this.#runs.finalPath) this.#retireUnsafe();
+  /** Withdraws a path that is now blocked, and replaces a trajectory that is. `path` is older than the last look. */
+  async #check(path: PlanUpdate): Promise<void> {
+    const { changes } = this.#live, { flight } = this.#flightRun;
+    if (path === this.#checked?.path) {
+      if (changes === this.#checked.changes) return;
+      this.#outdated = path;
+    }
+    const isSafe = await isStillSafe({ waypoints: path.waypoints });
+    const canFly = !isSafe || !flight || await isStillSafe({ pieces: flight.trajectory.pieces });
+    this.#checked = { path, changes };
+    if (path !== this.#runs.finalPath) return;
+    if (!isSafe) this.#retireUnsafe();
+    if (!canFly) this.#timed = null;
     this.#update();
   }
 
@@ -115,7 +126,6 @@ export class Workbench {
 
   #showLive(): void {
     const { keepOuts, sensed: { boxes } } = this.#live;
-    this.#checked = null;
     this.#keepOuts.showList();
     this.#view?.showLive(keepOuts, boxes);
     byId("key-sensed").hidden = boxes.length === 0;
@@ -131,7 +141,8 @@ export class Workbench {
     this.#timed = settled;
     this.#view?.showPaths(this.#paths());
     this.#view?.showMarker("home", this.#mission.home);
-    this.#results.show(runs, this.#flightRun, !!settled && settled.revision < this.#live.revision);
+    const isStale = !!settled && (settled === this.#outdated || settled.revision < this.#live.revision);
+    this.#results.show(runs, this.#flightRun, isStale);
     this.#mission.update();
     this.#keepOuts.suggestOn(runs.path?.waypoints);
     field("stop").disabled = !runs.isBusy;

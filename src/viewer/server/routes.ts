@@ -10,8 +10,8 @@ import { STYLE } from "./style.ts";
 
 export interface PageFiles {
   readonly script: Uint8Array<ArrayBuffer>;
-  /** The file as it was when the service read it. */
-  readonly graph: Uint8Array<ArrayBuffer>;
+  /** Gives the file that the service has loaded. */
+  readonly graph: () => Promise<Uint8Array<ArrayBuffer>>;
   readonly graphName: string;
   /** The address of a service that someone else started. A vehicle may depend on it, so the viewer changes nothing there. */
   readonly attachedTo?: string;
@@ -46,11 +46,14 @@ export function createRoutes(address: Address, page: PageFiles, forwarder: Forwa
     ["/viewer.js", "text/javascript; charset=utf-8", script],
     ["/viewer.css", "text/css; charset=utf-8", STYLE],
     ["/icon.svg", "image/svg+xml", ICON],
-    ["/map.cellgraph", "application/octet-stream", graph],
   ];
   for (const [path, type, body] of files) {
     app.get(path, () => new Response(body, { headers: { "content-type": type } }));
   }
+  app.get(
+    "/map.cellgraph",
+    async () => new Response(await graph(), { headers: { "content-type": "application/octet-stream" } }),
+  );
   app.all("/v1/*", (context) => {
     const { method, path } = context.req;
     if (attachedTo && method !== "GET" && !(method === "POST" && QUERIES.includes(path))) {

@@ -27,7 +27,8 @@ export async function startViewer(graphPath: string, listenOn: string): Promise<
   const service = await serve(graphPath, { listen: "127.0.0.1:0", token, memoryMb, log: false });
   const forwarder = new Forwarder(service.url, token);
   try {
-    const files = { script: await loadAsset(PAGE_SCRIPT), graph, graphName: nameOf(graphPath) };
+    const script = await loadAsset(PAGE_SCRIPT);
+    const files = { script, graph: () => Promise.resolve(graph), graphName: nameOf(graphPath) };
     const listener = await listen(address, createRoutes(address, files, forwarder).fetch);
     // The service goes first, because it ends the streams that the listener would wait for.
     const finished = service.finished.finally(() => listener.shutdown()).finally(() => forwarder.close());
@@ -53,7 +54,10 @@ export async function attachViewer(
 ): Promise<Viewer> {
   const address = loopbackAddress(listenOn, crypto.randomUUID()), forwarder = new Forwarder(service, token);
   try {
-    const graph = await graphOfService(forwarder, service, graphPath), script = await loadAsset(PAGE_SCRIPT);
+    // Each page that opens asks again, because the service may have loaded another map.
+    const graph = (): Promise<Uint8Array<ArrayBuffer>> => graphOfService(forwarder, service, graphPath);
+    await graph();
+    const script = await loadAsset(PAGE_SCRIPT);
     const files = { script, graph, graphName: graphPath ? nameOf(graphPath) : "An empty map", attachedTo: service };
     const listener = await listen(address, createRoutes(address, files, forwarder).fetch);
     const stopped = Promise.withResolvers<void>();

@@ -83,3 +83,43 @@ test("a running service's scans appear by themselves, and a path that they block
   await page.waitForSelector("#live-note:has-text('may be out of date')");
   assert.equal((await viewer.stop("SIGINT")).code, 0);
 });
+
+test("a service that starts again, with other obstacles or another map, leaves no stale path or mission", async () => {
+  const start = async (listen, latitude) => {
+    const map = ["--empty", "0,0,0,20,12,4", "--resolution", "0.5", "--georeference", `${latitude},8,400`];
+    return await startService(FROM_BUNDLE, ...map, "--clearance", "0.5", "--listen", listen);
+  };
+  let service = await start("127.0.0.1:0", 47);
+  await using _ = { [Symbol.asyncDispose]: () => service.stop() };
+  const restart = async (latitude) => {
+    await service.stop();
+    service = await start(new URL(service.url).host, latitude);
+  };
+  const putMast = (centre) =>
+    fetch(`${service.url}/v1/obstacles/mast`, {
+      method: "PUT",
+      body: JSON.stringify({ cylinder: { centre, radius: 1 } }),
+    })
+      .then((reply) => reply.text());
+  await putMast([10, 1]);
+  await using viewer = await viewGraph(null, { flags: ["--service", service.url] });
+  await using browser = await launchBrowser();
+  const page = await openPage(browser, viewer.url);
+  await typeEnds(page, "2, 6, 2", "18, 6, 2");
+  await planned(page, () => page.click("#plan"));
+
+  // The new service's revision is the same as the path's.
+  await restart(47);
+  assert.match(await problemAfter(page, () => putMast([10, 6])), /no longer safe/);
+  await planned(page, () => page.click("#remedy"));
+
+  // A hidden page does not look at the service, so only the download's own check is left.
+  await page.evaluate(() => Object.defineProperty(document, "hidden", { value: true, configurable: true }));
+  await restart(48);
+  assert.match(await problemAfter(page, () => page.click("#download")), /another map/);
+  await page.evaluate(() => delete document.hidden);
+  await page.waitForSelector("#download:disabled");
+
+  await page.reload();
+  await page.waitForSelector("#facts:has-text('48.0000°')");
+});

@@ -1,7 +1,7 @@
 import type { Point } from "../../../geometry/point.ts";
 import { CellpathError } from "../../../support/errors.ts";
 import { callService, type PlanUpdate } from "../client/api.ts";
-import { isStillSafe } from "../client/live-obstacles.ts";
+import { isStillSafe, type LiveObstacles } from "../client/live-obstacles.ts";
 import { byId, field, html } from "../dom.ts";
 import { readPoint, typedPoint } from "./numbers.ts";
 import { onSubmit } from "./problem.ts";
@@ -20,12 +20,14 @@ export interface MissionListener {
 /** Downloads the chosen path as a mission file. */
 export class MissionPanel {
   readonly #runs: MethodRuns;
+  readonly #live: LiveObstacles;
   readonly #listener: MissionListener;
   /** The path that the warnings are about. */
   #downloaded: PlanUpdate | null = null;
 
-  constructor(runs: MethodRuns, hasGeoreference: boolean, listener: MissionListener) {
+  constructor(runs: MethodRuns, live: LiveObstacles, hasGeoreference: boolean, listener: MissionListener) {
     this.#runs = runs;
+    this.#live = live;
     this.#listener = listener;
     const format = byId<HTMLSelectElement>("format");
     for (const option of format.options) option.disabled = !hasGeoreference && option.value !== "csv";
@@ -63,8 +65,10 @@ export class MissionPanel {
     if (!path) return;
     const { waypoints } = path;
     // Another tab or program may have added an obstacle since the page last looked.
-    if (!await isStillSafe(waypoints)) return await this.#listener.onUnsafe();
+    if (!await isStillSafe({ waypoints })) return await this.#listener.onUnsafe();
     const reply = await callService("POST", "v1/mission", { waypoints, ...choices }), file = await reply.blob();
+    // This fails if the service has loaded another map, which could put the mission elsewhere on Earth.
+    await this.#live.refresh();
     if (path !== this.#runs.path || JSON.stringify(choices) !== JSON.stringify(readChoices())) {
       throw new CellpathError("cancelled", "The mission was changed before its file was ready. Download it again.");
     }

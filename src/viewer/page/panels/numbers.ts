@@ -54,6 +54,14 @@ export function metres(value: number): string {
   return `${fixed(value, value < 100 ? 2 : value < 1000 ? 1 : 0)} m`;
 }
 
+/** Rounded outwards, so that the true range lies within it. */
+export function range(min: number, max: number): string {
+  const decimals = max < 100 ? 1 : 0, scale = 10 ** decimals;
+  const low = Math.floor(scale * min + 1e-3) / scale, high = Math.ceil(scale * max - 1e-3) / scale;
+  // Adding 0 turns -0 into 0.
+  return `${fixed(low, decimals)} to ${fixed(high + 0, decimals)} m`;
+}
+
 export function duration(seconds: number): string {
   const whole = Math.round(seconds);
   return whole < 60 ? `${fixed(seconds, 1)} s` : `${Math.floor(whole / 60)} min ${whole % 60} s`;

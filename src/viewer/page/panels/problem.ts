@@ -9,7 +9,7 @@ export interface RemedyButton {
 
 export function showProblem(error: unknown, remedy?: RemedyButton): void {
   byId("problem").hidden = false;
-  byId("problem-text").textContent = toFailure(error).message;
+  byId("problem-text").textContent = toFailure(error).message.replace(/^the /, "The ");
   showText("remedy", remedy?.label ?? "");
   byId("remedy").onclick = remedy?.apply ?? null;
   byId("dismiss").onclick = hideProblem;

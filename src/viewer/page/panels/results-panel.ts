@@ -7,7 +7,7 @@ import type { CellMap } from "../map/cell-map.ts";
 import { heightsAboveSurface } from "../map/heights.ts";
 import { drawLineChart } from "./line-chart.ts";
 import { showMethods } from "./methods-panel.ts";
-import { duration, fixed, metres } from "./numbers.ts";
+import { duration, fixed, metres, range } from "./numbers.ts";
 import { TrajectoryPanel } from "./trajectory-panel.ts";
 
 const TABS = ["path", "trajectory", "methods"] as const;
@@ -50,20 +50,20 @@ export class ResultsPanel {
       (map.ground
         ? path.aboveGround
         : heightsAboveSurface(map, flown?.moments.map(({ position }) => position) ?? path.waypoints));
-    const digits = heights && heights.max < 20 ? 1 : 0;
     const figures = {
       length: length !== undefined && metres(length),
       time: flight ? duration(flight.trajectory.duration) : flightRun.isBusy && "…",
-      least: leastDistance !== undefined && this.#describeLeast(leastDistance),
-      heights: heights && `${fixed(heights.min, digits)} to ${fixed(heights.max, digits)} m`,
+      least: !isStale && leastDistance !== undefined && this.#describeLeast(leastDistance),
+      heights: heights && range(heights.min, heights.max),
     };
     for (const [id, text] of Object.entries(figures)) byId(id).textContent = text || "–";
+    byId("heights").previousElementSibling!.textContent = `Height above ${map.ground ? "ground" : "surface"}`;
     const status = isStale ? STALE : describe(runs, flightRun, !!flown);
     if (byId("status").textContent !== status) byId("status").textContent = status;
     byId("results").ariaBusy = String(runs.isBusy || flightRun.isBusy);
 
     drawLineChart(byId("profile"), {
-      title: map.ground ? "Height above the ground (m)" : "Height above what is below (m)",
+      title: map.ground ? "Height above the ground (m)" : "Height above the surface below (m)",
       unit: "m",
       points: heights?.profile.map(([gone, least]) => [gone, least]) ?? [],
       upper: heights?.profile.map(([gone, , most]) => [gone, most]),
@@ -95,7 +95,7 @@ function describe(
   const ending = path.stop ? STOPS[path.stop] : "Stopped early. The path is safe, but may not be short.";
   const time = flight?.trajectory.stop === "time"
     ? "A larger budget may find a quicker flight."
-    : "The time is for a smooth trajectory.";
+    : "A mission may take longer than this.";
   if (isFlown) return `A smooth trajectory along the path. ${flight!.trajectory.stop === "time" ? time : ""}`;
   return `${replaced ? "Replanned. " : ""}${ending} ${failure ? `No flight time: ${failure}` : flight ? time : ""}`;
 }

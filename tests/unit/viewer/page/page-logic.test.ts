@@ -8,7 +8,7 @@ import { Random } from "../../../../src/support/random.ts";
 import { CellMap } from "../../../../src/viewer/page/map/cell-map.ts";
 import { findCeilingCut, focusOf, occupiedBounds, suggestEnds } from "../../../../src/viewer/page/map/initial-view.ts";
 import { largestFirst } from "../../../../src/viewer/page/scene/largest-first.ts";
-import { readNumbers } from "../../../../src/viewer/page/panels/numbers.ts";
+import { range, readNumbers } from "../../../../src/viewer/page/panels/numbers.ts";
 import { endAbove, pointSeen } from "../../../../src/viewer/page/map/picking.ts";
 import { clearestDirection, sliceShowing } from "../../../../src/viewer/page/map/cutaway.ts";
 import { COLUMN, findFlyableGround } from "../../../../src/viewer/page/map/flyable-ground.ts";
@@ -168,6 +168,22 @@ Deno.test("indoors, heights count from the floor and the furniture, and not from
   const map = mapOfBoxes([20, 4, 12], [[0, 0, 0, 20, 4, 1], [8, 0, 1, 12, 4, 3], [0, 0, 11, 20, 4, 12]]);
   const { min, max, profile } = heightsAboveSurface(map, [[0, 2, 5], [20, 2, 5]]);
   assert.deepEqual([min, max, profile.at(-1)], [2, 4, [20, 4, 4]]);
+});
+
+Deno.test("the least height counts a wall that is thinner than the profile's steps", () => {
+  for (let x = 500; x < 505; x++) {
+    const map = mapOfBoxes([2000, 4, 12], [[0, 0, 0, 2000, 4, 1], [x, 0, 1, x + 1, 4, 8]]);
+    const { min, max } = heightsAboveSurface(map, [[0, 2, 9], [2000, 2, 11]]);
+    assert.ok(Math.abs(min - (1 + x / 1000)) < 1e-6, `${min} m over the wall at ${x}`);
+    assert.equal(max, 10);
+  }
+});
+
+Deno.test("a range of heights is rounded outwards", () => {
+  assert.equal(range(1.69, 39.51), "1.6 to 39.6 m");
+  assert.equal(range(35.9, 120.4), "35 to 121 m");
+  assert.equal(range(0.3 - 1e-9, 0.1 + 0.2), "0.3 to 0.3 m");
+  assert.equal(range(0, 0), "0.0 to 0.0 m");
 });
 
 Deno.test("typed numbers may be pasted in any usual form, and anything else is refused in words", () => {
