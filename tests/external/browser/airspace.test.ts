@@ -9,6 +9,7 @@ import {
   openPage,
   planned,
   problemAfter,
+  setHidden,
   test,
   typeEnds,
   viewGraph,
@@ -103,7 +104,7 @@ test("a service that starts again, with other obstacles or another map, leaves n
       .then((reply) => reply.text());
   await putMast([10, 1]);
   await using viewer = await viewGraph(null, { flags: ["--service", service.url] });
-  await using browser = await launchBrowser();
+  await using browser = await launchBrowser(["--disable-3d-apis"]);
   const page = await openPage(browser, viewer.url);
   await typeEnds(page, "2, 6, 2", "18, 6, 2");
   await planned(page, () => page.click("#plan"));
@@ -113,11 +114,17 @@ test("a service that starts again, with other obstacles or another map, leaves n
   assert.match(await problemAfter(page, () => putMast([10, 6])), /no longer safe/);
   await planned(page, () => page.click("#remedy"));
 
-  // A hidden page does not look at the service, so only the download's own check is left.
-  await page.evaluate(() => Object.defineProperty(document, "hidden", { value: true, configurable: true }));
+  // Where only the trajectory is blocked, another is found, and the path stays without its old clearance.
+  const blocksPieces = (route) => route.fulfill({ json: { valid: !route.request().postDataJSON().pieces } });
+  await page.route("**/v1/validate", blocksPieces);
+  await Promise.all([page.waitForRequest("**/v1/trajectory"), putMast([10, 1])]);
+  await page.waitForSelector("#least:text-is('–')");
+  await page.unroute("**/v1/validate");
+
+  await setHidden(page, true);
   await restart(48);
   assert.match(await problemAfter(page, () => page.click("#download")), /another map/);
-  await page.evaluate(() => delete document.hidden);
+  await setHidden(page, false);
   await page.waitForSelector("#download:disabled");
 
   await page.reload();

@@ -144,6 +144,10 @@ export async function download(page) {
   return { name: file.suggestedFilename(), text: await Deno.readTextFile(await file.path()) };
 }
 
+/** A hidden page does not look at the service by itself. */
+export const setHidden = (page, value) =>
+  page.evaluate((value) => void Object.defineProperty(document, "hidden", { value, configurable: true }), value);
+
 export async function centreOf(page, selector) {
   const { x, y, width, height } = await page.locator(selector).boundingBox();
   return [x + width / 2, y + height / 2];

@@ -16,6 +16,7 @@ import {
   openPage,
   planned,
   problemAfter,
+  setHidden,
   settle,
   test,
   typeEnds,
@@ -232,8 +233,10 @@ test("outdoors", async (t) => {
   });
 
   await step("a download checks its path once more", async () => {
+    await setHidden(page, true);
     await page.route("**/v1/validate", (route) => route.fulfill({ json: { valid: false } }), { times: 1 });
     assert.match(await problemAfter(page, () => press("Download")), /no longer safe/);
+    await setHidden(page, false);
     await planned(page, () => press("Plan again"));
   });
 
