@@ -97,7 +97,7 @@ Deno.test("scans over HTTP", (test) =>
     });
 
     await step(
-      "a sender that is too quick is told, and edits and scans together keep the revisions apart",
+      "a sender that is too quick is told, and each edit and each scan among them raises the revision",
       async () => {
         const large = (x) => new Float32Array(60_000).map((_, i) => i % 3 ? (i * 7919 % 1000) / 125 - 4 : x);
         const edit = (i) => call(url, "PUT", `obstacles/${i}`, { cylinder: { centre: [30, 2 + i], radius: 0.4 } });
@@ -109,9 +109,10 @@ Deno.test("scans over HTTP", (test) =>
         assert.ok(refused.length > 0 && refused.length <= 20, `${refused.length} were refused`);
         for (const reply of refused) assertFailure(reply, 503, "busy", /faster than they can be used/);
         assert.equal(refused[0].headers.get("retry-after"), "1");
-        const revisions = [...replies, ...edits].flatMap(({ revision }) => revision ?? []);
-        assert.equal(new Set(revisions).size, revisions.length);
-        assert.equal((await plan(url, ACROSS)).revision, Math.max(...revisions));
+        // An edit is answered once it is saved, so its reply may give the revision of a scan that came meanwhile.
+        const revisions = [replies, edits].map((group) => group.flatMap(({ revision }) => revision ?? []));
+        for (const group of revisions) assert.equal(new Set(group).size, group.length);
+        assert.equal((await plan(url, ACROSS)).revision, Math.max(...revisions.flat()));
       },
     );
 
