@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { ENDLESS, plannerEntry } from "../helpers/faults.ts";
-import { assertFailure, cellpath, plan, QUICK, stream, until, withCity, withService } from "../helpers/service.ts";
-import { boxOn, call, fields, isValid, list } from "../helpers/obstacle-client.ts";
+import { ENDLESS, plannerEntry } from "../../helpers/faults.ts";
+import { assertFailure, cellpath, plan, QUICK, stream, until, withCity, withService } from "../../helpers/service.ts";
+import { boxOn, call, fields, isValid, list } from "../../helpers/obstacle-client.ts";
 
 const CRANE = { cylinder: { centre: [100, 100], radius: 3, maxZ: 40 } };
 

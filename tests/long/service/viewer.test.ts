@@ -1,12 +1,12 @@
-import { fromFailure, PARTS_HEADER, reworded } from "../../src/support/errors.ts";
-import { PAGE_WORDING } from "../../src/viewer/page/client/wording.ts";
+import { fromFailure, PARTS_HEADER, reworded } from "../../../src/support/errors.ts";
+import { PAGE_WORDING } from "../../../src/viewer/page/client/wording.ts";
 import assert from "node:assert/strict";
-import { listen } from "../../src/server/http/listener.ts";
-import { serve } from "../../src/server/serve.ts";
-import { Forwarder } from "../../src/viewer/server/forwarder.ts";
-import { createRoutes } from "../../src/viewer/server/routes.ts";
-import { PAGE_SCRIPT } from "../../src/viewer/server/page-script.ts";
-import { attachViewer, startViewer } from "../../src/viewer/server/viewer.ts";
+import { listen } from "../../../src/server/http/listener.ts";
+import { serve } from "../../../src/server/serve.ts";
+import { Forwarder } from "../../../src/viewer/server/forwarder.ts";
+import { createRoutes } from "../../../src/viewer/server/routes.ts";
+import { PAGE_SCRIPT } from "../../../src/viewer/server/page-script.ts";
+import { attachViewer, startViewer } from "../../../src/viewer/server/viewer.ts";
 import {
   ACROSS,
   assertFailure,
@@ -24,7 +24,7 @@ import {
   stream,
   untilQueued,
   withCity,
-} from "../helpers/service.ts";
+} from "../../helpers/service.ts";
 
 // Building the real script is slow. The browser's tests run it.
 const SCRIPT = "// the page";

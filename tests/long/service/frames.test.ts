@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
-import { buildGraph, generateCity, saveGraph, serve, summariseGraph } from "../../mod.ts";
-import { Globe } from "../../src/frames/georeference.ts";
-import { createApp } from "../../src/server/http/app.ts";
-import { Metrics } from "../../src/server/http/metrics.ts";
-import { readSettings } from "../../src/server/settings.ts";
-import { cellpath, PATIENT_MS } from "../helpers/service.ts";
-import { withFolder } from "../helpers/folder.ts";
+import { buildGraph, generateCity, saveGraph, serve, summariseGraph } from "../../../mod.ts";
+import { Globe } from "../../../src/frames/georeference.ts";
+import { createApp } from "../../../src/server/http/app.ts";
+import { Metrics } from "../../../src/server/http/metrics.ts";
+import { readSettings } from "../../../src/server/settings.ts";
+import { cellpath, PATIENT_MS } from "../../helpers/service.ts";
+import { withFolder } from "../../helpers/folder.ts";
 
 const georeference = { latitude: -35.3633, longitude: 149.1652, altitude: 584 }, globe = new Globe(georeference);
 const city = generateCity({ size: 100, height: 40 });

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { isSame, stateAt } from "../helpers/flight-oracle.ts";
+import { isSame, stateAt } from "../../helpers/flight-oracle.ts";
 import {
   ACROSS,
   assertFailure,
@@ -10,7 +10,7 @@ import {
   stream,
   withCity,
   withService,
-} from "../helpers/service.ts";
+} from "../../helpers/service.ts";
 
 const VEHICLE = { maxSpeed: 8, maxAcceleration: 4 };
 
