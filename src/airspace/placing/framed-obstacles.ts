@@ -27,7 +27,7 @@ type OutlineOf = (box: Box) => Polygon;
 export const LEAST_WIDTH_METRES = 1e-3;
 const LEAST_WIDTH_DEGREES = 1e-8;
 
-const FrameChoiceSchema = fields(FRAME_FIELDS);
+export const FrameChoiceSchema = fields(FRAME_FIELDS);
 
 /** @throws CellpathError `invalid_request` or `no_georeference`. */
 export function editInMap(request: unknown, map: PlacedMap): ObstacleEdit {

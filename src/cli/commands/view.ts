@@ -1,6 +1,7 @@
-import { type Command, Option } from "../../deps/commander.ts";
+import type { Command } from "../../deps/commander.ts";
 import { CellpathError } from "../../support/errors.ts";
 import { example } from "../options/arguments.ts";
+import { tokenOption } from "../options/token-option.ts";
 import { print, tell } from "../io/output.ts";
 
 interface ViewFlags {
@@ -15,7 +16,7 @@ export function addView(program: Command): void {
     .argument("[GRAPH]", "a .cellgraph file; a --service that was started with --empty needs none")
     .option("--listen <ADDRESS>", "a loopback HOST:PORT; port 0 takes any free one", "127.0.0.1:8738")
     .option("--service <ADDRESS>", "show a running service's obstacles and scans: HOST:PORT or unix:PATH")
-    .addOption(new Option("--token <TOKEN>", "its bearer token; other users can read a flag").env("CELLPATH_TOKEN"))
+    .addOption(tokenOption())
     .addHelpText("after", example("view site.cellgraph"))
     .action(view);
 }

@@ -8,6 +8,7 @@ import { CellpathError, quotePath } from "../../support/errors.ts";
 import { print, tell } from "../io/output.ts";
 import { example } from "../options/arguments.ts";
 import { flagsOf, withFlagNames } from "../options/flag-names.ts";
+import { tokenOption } from "../options/token-option.ts";
 import { addExemptFlag } from "../options/zone-flags.ts";
 
 interface ZonesFlags {
@@ -36,7 +37,7 @@ export function addZones(program: Command): void {
       new Option("--service <ADDRESS>", "where it listens: HOST:PORT or unix:PATH").default(DEFAULT_LISTEN)
         .env("CELLPATH_LISTEN"),
     )
-    .addOption(new Option("--token <TOKEN>", "its bearer token; other users can read a flag").env("CELLPATH_TOKEN"));
+    .addOption(tokenOption());
   addExemptFlag(command)
     .addHelpText("after", example("zones site.cellgraph zones.json --service unix:cellpath.sock"))
     .action((graph, files, flags) => withFlagNames(flagsOf(command), () => sendZones(graph, files, flags)));

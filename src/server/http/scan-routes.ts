@@ -1,11 +1,12 @@
 import type { Context, Hono } from "../../deps/hono.ts";
+import { FrameChoiceSchema } from "../../airspace/placing/framed-obstacles.ts";
 import { type Scan, scanInMap } from "../../airspace/sensing/scan.ts";
 import type { SensedList } from "../../airspace/sensing/sensed-list.ts";
-import { Frame, FRAME_FIELDS } from "../../frames/frame.ts";
+import { Frame } from "../../frames/frame.ts";
 import { type Box, pointOf } from "../../geometry/point.ts";
 import { CellpathError, quote } from "../../support/errors.ts";
 import { release } from "../../support/release.ts";
-import { fields, validate } from "../../support/validate.ts";
+import { validate } from "../../support/validate.ts";
 import { BYTES_PER_RETURN, MAX_HELD_SCAN_BYTES, MAX_SCAN_BYTES, MAX_SCANS } from "../limits.ts";
 import { busy } from "./admission.ts";
 import { frameInQuery } from "./obstacle-routes.ts";
@@ -14,8 +15,6 @@ import { declaredLength, mediaTypeOf, readBytes } from "./request-body.ts";
 import { busyMoving, type Env, plannerOf, type Services } from "./route-context.ts";
 
 export const SCAN_TYPE = "application/octet-stream", SCAN_COUNT_HEADER = "cellpath-scans";
-
-const FrameChoiceSchema = fields(FRAME_FIELDS);
 
 export function addScanRoutes(app: Hono<Env>, services: Services): void {
   const { scans, metrics } = services;
